@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <stop_token>
+#include <string>
+#include <vector>
+
+#include "brachy/case.hpp"
+#include "brachy/deadline.hpp"
+#include "brachy/plan.hpp"
+#include "brachy/problem.hpp"
+#include "solver/options.hpp"
+
+namespace seedplan {
+
+struct Progress {
+  enum class Event { incumbent, bound, heartbeat };
+  Event event = Event::heartbeat;
+  double seconds = 0;
+  std::int64_t nodes = 0;
+  double penalty = 0;
+  double bound = 0;
+  std::string found_by;     ///< What found the best plan.
+  std::vector<Seed> seeds;  ///< The best plan.
+};
+
+/// How a caller follows and steers a solve. Callbacks come from any thread, one at a time, and should return quickly.
+struct SolveControl {
+  Clock::time_point started = Clock::now();  ///< The time limit and all reported times count from here.
+  std::stop_token stop;
+  /// Plans to start from. The result is never worse than one that meets the rules; any other is repaired.
+  std::vector<std::vector<Seed>> starts;
+  /// Called for each better plan, and about ten times a second besides.
+  std::function<void(const Progress&)> on_progress;
+  /// One line about the solve, such as the symmetry found.
+  std::function<void(const std::string&)> on_note;
+};
+
+/// Always returns a plan that meets the rules, with a valid bound. Throws InfeasibleError where none exists.
+/// Several solves may run at once.
+Plan solve(const Problem& problem, const SolveOptions& options, const SolveControl& control = {});
+
+/// Builds the problem and solves it, both within the limits.
+Plan solve(const Case& input, Model model, const SolveOptions& options, const SolveControl& control = {});
+
+}  // namespace seedplan

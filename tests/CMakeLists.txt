@@ -1,0 +1,18 @@
+find_package(doctest REQUIRED)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(seedplan_test_support STATIC ${support_sources})
+target_link_libraries(seedplan_test_support PUBLIC seedplan_brachy doctest::doctest)
+target_compile_definitions(seedplan_test_support PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS
+  SEEDPLAN_SOURCE_DIR="${PROJECT_SOURCE_DIR}" SEEDPLAN_REFERENCE_DATA="${SEEDPLAN_REFERENCE_DATA}")
+# Test bodies compile several times faster unoptimised; the work they time out on lives in the libraries.
+target_compile_options(seedplan_test_support INTERFACE -O0)
+
+foreach(layer brachy heuristics lp solver)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${layer}/*.cpp)
+  if(sources)
+    add_executable(test_${layer} ${sources})
+    target_link_libraries(test_${layer} PRIVATE seedplan_${layer} seedplan_test_support)
+    add_test(NAME ${layer} COMMAND test_${layer})
+  endif()
+endforeach()
