@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "brachy/case.hpp"
+#include "brachy/errors.hpp"
+#include "brachy/io/json.hpp"
+
+namespace seedplan {
+
+/// Reads and checks a case file, which docs/formats.md describes. Throws InputError.
+Case read_case_file(const std::string& path, const Warn& warn = {});
+/// The same for a file's bytes. Files that the case names are looked for beside `origin`.
+Case parse_case(std::string_view bytes, const std::string& origin, const Warn& warn = {});
+
+/// Holds everything in the case, so that it reads back the same.
+Json case_json(const Case& input);
+void write_case_file(const std::string& path, const Case& input);
+
+std::string point_kind_name(PointKind kind);
+/// Throws InputError for an unknown name.
+PointKind parse_point_kind(std::string_view name);
+
+}  // namespace seedplan

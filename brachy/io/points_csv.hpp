@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "brachy/io/plan_file.hpp"
+#include "brachy/vec3.hpp"
+
+namespace seedplan {
+
+/// Points from the columns x, y and z: millimetres, unless the names say otherwise, as in "x_cm" or "X (cm)".
+std::vector<Vec3> parse_points_csv(std::string_view bytes, const std::string& origin);
+std::vector<Vec3> read_points_csv(const std::string& path);
+
+/// Seeds from the same columns or a column "position", with an optional column "type". read_plan_file() calls this.
+std::vector<SavedSeed> parse_seeds_csv(std::string_view bytes, const std::string& origin);
+
+}  // namespace seedplan
