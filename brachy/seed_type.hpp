@@ -3,10 +3,13 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
+#include <string_view>
 #include <variant>
 #include <vector>
 
+#include "brachy/errors.hpp"
 #include "brachy/vec3.hpp"
 
 namespace seedplan {
@@ -39,5 +42,21 @@ struct SeedType {
 using SeedDose = std::function<double(Vec3 offset_mm)>;
 
 SeedDose make_seed_dose(const SeedType& type);
+
+/// Adds the Gy of one seed to the dose at each point: SeedDose without a call for each. Any thread may call it.
+using SeedDoseAdder = std::function<void(Vec3 seed_mm, std::span<const Vec3> points_mm, std::span<double> dose_gy)>;
+
+SeedDoseAdder make_seed_dose_adder(const SeedType& type);
+
+/// A seed type with a name such as "I125-6711 0.5 U". Throws InputError where the strength or the duration is not
+/// positive, or the source lacks the formalism's data. Warns of an unconfirmed source, and of a long-lived one that
+/// has no duration.
+SeedType make_seed_type(SourceSeed seed, const Warn& warn = {});
+
+/// The strength in U of a text such as "0.5", "0.5 U" or "0.4 mCi". Throws InputError, with an example.
+double parse_strength(std::string_view text, const Source& source);
+
+/// The hours in a text such as "48", "48 h", "3 d" or "20 min". Throws InputError, with an example.
+double parse_duration(std::string_view text);
 
 }  // namespace seedplan
