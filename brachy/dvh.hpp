@@ -1,29 +1,24 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "brachy/anatomy.hpp"
+#include "brachy/sampling.hpp"
 
 namespace seedplan {
 
-/// Points spread evenly through a structure's slabs. Each stands for the same share of the volume.
-struct VolumeSample {
-  std::vector<Vec3> points_mm;
-  double volume_cc = 0;  ///< From the contours, not from the count of points.
-};
-
-/// The sample on which plans are judged. It is always the same for a structure, and no template lines up with it.
+/// The sample on which plans are judged: about 100,000 points, or fewer where they would be under 0.3 mm apart.
+/// It is always the same for a structure, which must have a volume.
 VolumeSample fine_sample(const Structure& structure);
-/// The same kind of sample with about this many points.
-VolumeSample volume_sample(const Structure& structure, int points);
 
 /// A cumulative dose-volume histogram without bins.
 class Dvh {
  public:
-  /// The doses, at least one, at points that each stand for the same share of the volume.
-  Dvh(std::vector<double> dose_gy, double volume_cc);
+  /// The dose at each point of a sample, and the volume that the point stands for. There must be at least one.
+  Dvh(std::span<const double> dose_gy, std::span<const double> volume_cc);
 
-  double volume_cc() const { return volume_cc_; }
+  double volume_cc() const { return steps_.back().hotter_cc; }
   double mean_gy() const { return mean_gy_; }
   /// The share of the volume, from 0 to 1, that gets at least this dose.
   double share_at_least(double dose_gy) const;
@@ -31,9 +26,13 @@ class Dvh {
   double dose_to_share(double share) const;
 
  private:
-  std::vector<double> rising_gy_;
-  double volume_cc_;
-  double mean_gy_;
+  struct Step {
+    double dose_gy = 0;
+    double hotter_cc = 0;  ///< Of this point and all before it.
+  };
+
+  std::vector<Step> steps_;  ///< In falling dose.
+  double mean_gy_ = 0;
 };
 
 }  // namespace seedplan
