@@ -11,7 +11,7 @@ namespace seedplan {
 /// Points that fill a structure, each with the volume that it stands for.
 struct VolumeSample {
   std::vector<Vec3> points_mm;
-  std::vector<double> volume_cc;  ///< Nearly equal; they add up to the structure's volume.
+  std::vector<double> volume_cc;  ///< Equal; they add up to the structure's volume.
 };
 
 /// Fills the slabs evenly with points about `spacing_mm` apart. The points form no regular grid, so they cannot
