@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "brachy/anatomy.hpp"
+#include "brachy/needle_template.hpp"
 #include "brachy/seed_type.hpp"
 #include "brachy/vec3.hpp"
 
@@ -56,6 +57,7 @@ struct Case {
   std::vector<PlacedSeed> implanted;
   Anatomy anatomy;  ///< For evaluation only; the models see the point groups.
   Frame frame;
+  std::optional<NeedleTemplate> needle_template;  ///< Only names the holes; see template_of().
 };
 
 }  // namespace seedplan
