@@ -21,9 +21,11 @@ inline constexpr std::size_t kContourVertices = 1'000'000;
 inline constexpr std::size_t kMatrixEntries = 500'000'000;  ///< Points times positions times seed types.
 inline constexpr int kThreads = 1'024;
 
-// Within these sizes no sum or product of doses and weights overflows, even in single precision.
+// Within these sizes no sum of weighted doses overflows.
 inline constexpr double kCoordinateMm = 1e5;
 inline constexpr double kDoseGy = 1e12;
+inline constexpr double kLeastPrescriptionGy = 1e-3;
+inline constexpr double kPrescriptionGy = 1e9;
 inline constexpr double kBoundMultiple = 1e9;
 inline constexpr double kWeight = 1e12;
 

@@ -58,7 +58,7 @@ class CsvTable {
   std::string origin_;
   std::vector<std::string> header_;
   std::vector<Row> rows_;
-  bool commas_are_decimal_ = false;  ///< Some number shows that a comma cannot be a thousands separator.
+  char doubtful_mark_ = 0;
 };
 
 }  // namespace seedplan

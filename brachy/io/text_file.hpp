@@ -21,7 +21,9 @@ std::string decode_text(std::string_view bytes, const std::string& origin);
 /// Every text input is read through here.
 std::string read_text_file(const std::string& path, std::size_t max_bytes = limits::kTextFileBytes);
 
-/// Whether a file is text that starts like JSON. Throws InputError where it cannot be read.
+/// Whether text in any of these encodings starts as JSON does.
+bool starts_like_json(std::string_view bytes);
+/// Throws InputError where the file cannot be read.
 bool is_json_file(const std::string& path);
 
 /// `path` as it is where absolute, and otherwise taken from the folder that holds `file`.
