@@ -77,7 +77,8 @@ void check_point_group(const PointGroup& group, std::size_t index) {
   for (std::size_t p = 0; p < std::max(group.lower.size(), group.upper.size()); ++p) {
     const double lower = group.lower[p % group.lower.size()];
     const double upper = group.upper[p % group.upper.size()];
-    if (lower > upper) throw InputError(fmt::format("{}: the lower bound {} is above the upper bound {}", place, lower, upper));
+    if (lower > upper)
+      throw InputError(fmt::format("{}: the lower bound {} is above the upper bound {}", place, lower, upper));
   }
 }
 

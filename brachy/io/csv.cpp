@@ -188,7 +188,8 @@ CsvTable::CsvTable(std::string_view bytes, std::string origin, const std::vector
   for (CsvScanner scanner(std::string_view(content).substr(header.end), header.separator, header.line + 1);
        !scanner.at_end();) {
     Row row = scanner.next_row();
-    if (scanner.has_open_quote()) throw InputError(fmt::format("{}: line {}: a quote is not closed", origin_, row.line));
+    if (scanner.has_open_quote())
+      throw InputError(fmt::format("{}: line {}: a quote is not closed", origin_, row.line));
     if (row.cells.size() > header_.size()) {
       throw InputError(fmt::format("{}: line {}: {} cells stand under {} column names{}", origin_, row.line,
                                    row.cells.size(), header_.size(),
@@ -228,7 +229,8 @@ double CsvTable::number(std::size_t row, std::size_t column) const {
 }
 
 void CsvTable::fail(std::size_t row, std::size_t column, std::string_view cause) const {
-  throw InputError(fmt::format("{}: line {}, column {}: {}", origin_, rows_[row].line, in_quotes(header_[column]), cause));
+  throw InputError(
+      fmt::format("{}: line {}, column {}: {}", origin_, rows_[row].line, in_quotes(header_[column]), cause));
 }
 
 }  // namespace seedplan

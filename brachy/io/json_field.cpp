@@ -197,11 +197,7 @@ std::string JsonField::text() const {
 
 int JsonField::choice(std::span<const std::string> names) const {
   const std::string typed = text();
-  try {
-    return index_of_name("value", typed, names);
-  } catch (const InputError& error) {
-    fail(error.what());
-  }
+  return blame_for([&] { return index_of_name("value", typed, names); });
 }
 
 std::vector<double> JsonField::numbers(std::size_t limit, double low, double high) const {

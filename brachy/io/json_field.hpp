@@ -62,6 +62,15 @@ class JsonField {
   const Warn& warner() const;
   [[noreturn]] void fail(std::string_view cause) const;
   void warn(std::string_view doubt) const;
+  /// Runs `work`, which knows nothing of files, and puts this place before any InputError from it.
+  template <typename Work>
+  auto blame_for(const Work& work) const {
+    try {
+      return work();
+    } catch (const InputError& error) {
+      fail(error.what());
+    }
+  }
 
  private:
   struct Document;

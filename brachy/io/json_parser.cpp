@@ -99,7 +99,8 @@ class JsonBuilder {
 
 Json parse_json(std::string_view text, const std::string& origin) {
   // Each value but the outermost follows one of these, so an oversized file is refused before anything is built.
-  const auto separators = std::count_if(text.begin(), text.end(), [](char c) { return c == ',' || c == '[' || c == '{'; });
+  const auto separators =
+      std::count_if(text.begin(), text.end(), [](char c) { return c == ',' || c == '[' || c == '{'; });
   if (static_cast<std::size_t>(separators) > limits::kTextValues) {
     throw InputError(fmt::format("{}: it has more values than the limit of {}", origin, limits::kTextValues));
   }

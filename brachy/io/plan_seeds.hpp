@@ -13,8 +13,8 @@ namespace seedplan {
 /// Types are as saved. Coordinates count before indices, so a case without positions will do where the plan has them.
 std::vector<PlacedSeed> placed_seeds(const SavedPlan& plan, const Case& input);
 
-/// A saved plan's planned seeds on the case's positions, to start a solve from. A seed keeps its position index where
-/// that fits its coordinates, and otherwise takes the nearest free position and the type nearest in dose.
+/// A saved plan's planned seeds on the case's positions, to start a solve from. Each takes the free position nearest
+/// to its coordinates, or to its own position where it has none, and the type nearest in dose.
 /// Each kind of change gets a warning. Throws InputError where no seed lies near any position.
 std::vector<Seed> seeds_on_template(const SavedPlan& plan, const Case& input, const Warn& warn = {});
 

@@ -1,17 +1,14 @@
 #pragma once
 
-#include <memory>
-#include <string>
 #include <vector>
 
-#include "brachy/errors.hpp"
 #include "brachy/io/json.hpp"
 #include "brachy/io/json_field.hpp"
 #include "brachy/seed_type.hpp"
 
 namespace seedplan {
 
-/// The "seed_types" of a case or plan file: dose tables, and sources by name, by file or inline.
+/// The "seed_types" of a case or plan file: dose tables, and sources by name or inline.
 std::vector<SeedType> read_seed_types(const JsonField& field);
 /// Built-in sources are written by name and all others inline, so that the file stands alone.
 Json seed_types_json(const std::vector<SeedType>& types);

@@ -1,0 +1,158 @@
+#include "brachy/io/anatomy_json.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <map>
+
+#include "brachy/geometry.hpp"
+#include "brachy/limits.hpp"
+
+namespace seedplan {
+namespace {
+
+constexpr double kLonePlaneMm = 5;
+constexpr std::size_t kMostStructures = 1000;
+constexpr std::array kOrganOfRole = {&Anatomy::target, &Anatomy::urethra, &Anatomy::rectum};
+
+const std::vector<std::string>& role_names() {
+  static const std::vector<std::string> kNames = {"target", "urethra", "rectum", "other"};
+  return kNames;
+}
+
+// A slab reaches halfway to the next plane, and as far beyond the first and the last.
+void fill_in_slabs(std::vector<Slice>& slices) {
+  for (std::size_t i = 0; i < slices.size(); ++i) {
+    Slice& slice = slices[i];
+    if (slice.z_low_mm < slice.z_high_mm) continue;
+    const double below = i > 0 ? slice.z_mm - slices[i - 1].z_mm : 0;
+    const double above = i + 1 < slices.size() ? slices[i + 1].z_mm - slice.z_mm : 0;
+    const double at_end = slices.size() == 1 ? kLonePlaneMm : std::max(below, above);
+    slice.z_low_mm = slice.z_mm - (below > 0 ? below : at_end) / 2;
+    slice.z_high_mm = slice.z_mm + (above > 0 ? above : at_end) / 2;
+  }
+}
+
+class OutlineReader {
+ public:
+  std::vector<Slice> slices(const JsonField& outlines) {
+    std::map<long long, Slice> planes;
+    bool has_warned = false;
+    for (const JsonField& outline : outlines.items()) {
+      outline.expect_keys({"z_mm", "polygon_mm", "slab_mm"});
+      const double z_mm = outline["z_mm"].number(-limits::kCoordinateMm, limits::kCoordinateMm);
+      Polygon polygon = read_polygon(outline["polygon_mm"]);
+      if (polygon.size() < 3 || std::abs(signed_area_mm2(polygon)) < 1e-9) {
+        if (!std::exchange(has_warned, true)) outline.warn("outlines without an area, such as this one, are ignored");
+        continue;
+      }
+      Slice& slice = planes.try_emplace(std::llround(z_mm * 100), Slice{.z_mm = z_mm}).first->second;
+      slice.polygons.push_back(std::move(polygon));
+      if (const auto slab = outline.find("slab_mm")) read_slab(*slab, slice);
+    }
+    std::vector<Slice> rising;
+    for (auto& [plane, slice] : planes) rising.push_back(std::move(slice));
+    fill_in_slabs(rising);
+    for (std::size_t i = 1; i < rising.size(); ++i) {
+      if (rising[i - 1].z_high_mm <= rising[i].z_low_mm + 1e-6) continue;
+      outlines.fail(fmt::format("the slabs at z = {} and {} overlap", rising[i - 1].z_mm, rising[i].z_mm));
+    }
+    return rising;
+  }
+
+ private:
+  static Vec2 read_pair(const JsonField& field) {
+    const std::vector<double> pair = field.numbers(limits::kTextValues, -limits::kCoordinateMm, limits::kCoordinateMm);
+    if (pair.size() != 2) field.fail(fmt::format("expected two numbers, not {}", pair.size()));
+    return {pair[0], pair[1]};
+  }
+
+  static void read_slab(const JsonField& field, Slice& slice) {
+    const auto [low, high] = read_pair(field);
+    if (low >= high || slice.z_mm < low || slice.z_mm > high) field.fail("it must run from below z_mm to above it");
+    slice.z_low_mm = low;
+    slice.z_high_mm = high;
+  }
+
+  Polygon read_polygon(const JsonField& field) {
+    const std::vector<JsonField> vertices = field.items(limits::kContourVertices);
+    vertices_ += static_cast<double>(vertices.size());
+    field.blame_for([&] { limits::check(vertices_, limits::kContourVertices, "contour vertices"); });
+    Polygon polygon;
+    for (const JsonField& vertex : vertices) polygon.push_back(read_pair(vertex));
+    if (polygon.size() > 1 && polygon.front() == polygon.back()) polygon.pop_back();
+    return polygon;
+  }
+
+  double vertices_ = 0;
+};
+
+Json outlines_json(const Structure& structure) {
+  std::vector<Slice> implied;
+  for (const Slice& slice : structure.slices) implied.push_back({.z_mm = slice.z_mm});
+  fill_in_slabs(implied);
+  Json outlines = Json::array();
+  for (std::size_t i = 0; i < implied.size(); ++i) {
+    const Slice& slice = structure.slices[i];
+    for (const Polygon& polygon : slice.polygons) {
+      Json outline = Json::object({{"z_mm", slice.z_mm}});
+      if (slice.z_low_mm != implied[i].z_low_mm || slice.z_high_mm != implied[i].z_high_mm) {
+        outline.set("slab_mm", Json::array({slice.z_low_mm, slice.z_high_mm}));
+      }
+      Json vertices = Json::array();
+      for (const Vec2& vertex : polygon) vertices.push(Json::array({vertex.x, vertex.y}));
+      outlines.push(std::move(outline.set("polygon_mm", std::move(vertices))));
+    }
+  }
+  return outlines;
+}
+
+Json structure_json(const Structure& structure, std::size_t role) {
+  Json json = Json::object({{"role", role_names()[role]}, {"number", structure.number}, {"name", structure.name}});
+  if (role != 0) json.set("outlines", outlines_json(structure));
+  return json;
+}
+
+}  // namespace
+
+Anatomy read_anatomy(const JsonField& case_file) {
+  OutlineReader reader;
+  Anatomy anatomy;
+  const std::optional<JsonField> structures = case_file.find("structures");
+  for (const JsonField& field : structures ? structures->items(kMostStructures) : std::vector<JsonField>()) {
+    field.expect_keys({"role", "number", "name", "outlines"});
+    const auto role = static_cast<std::size_t>(field["role"].choice(role_names()));
+    Structure structure{.name = role_names()[role]};
+    if (const auto number = field.find("number")) structure.number = number->integer(std::numeric_limits<int>::min());
+    if (const auto name = field.find("name")) structure.name = name->text();
+    if (role != 0 || field.find("outlines")) structure.slices = reader.slices(field["outlines"]);
+    if (role == kOrganOfRole.size()) {
+      anatomy.others.push_back(std::move(structure));
+    } else if (std::exchange(anatomy.*kOrganOfRole[role], std::move(structure))) {
+      field.fail(fmt::format("a second structure has the role \"{}\"", role_names()[role]));
+    }
+  }
+  if (const auto outlines = case_file.find("target_outlines")) {
+    if (!anatomy.target) anatomy.target = Structure{.number = 1, .name = "target"};
+    if (!anatomy.target->slices.empty()) outlines->fail("the target has outlines under \"structures\" as well");
+    anatomy.target->slices = reader.slices(*outlines);
+  }
+  for (const auto organ : kOrganOfRole) {
+    if (anatomy.*organ && (anatomy.*organ)->slices.empty()) (anatomy.*organ).reset();
+  }
+  return anatomy;
+}
+
+void add_anatomy(const Anatomy& anatomy, Json& case_file) {
+  Json::Array structures;
+  for (std::size_t role = 0; role < kOrganOfRole.size(); ++role) {
+    if (const auto& organ = anatomy.*kOrganOfRole[role]) structures.push_back(structure_json(*organ, role));
+  }
+  for (const Structure& other : anatomy.others) structures.push_back(structure_json(other, kOrganOfRole.size()));
+  if (anatomy.target) case_file.set("target_outlines", outlines_json(*anatomy.target));
+  if (!structures.empty()) case_file.set("structures", std::move(structures));
+}
+
+}  // namespace seedplan

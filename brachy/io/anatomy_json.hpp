@@ -1,0 +1,13 @@
+#pragma once
+
+#include "brachy/anatomy.hpp"
+#include "brachy/io/json.hpp"
+#include "brachy/io/json_field.hpp"
+
+namespace seedplan {
+
+/// From the keys "target_outlines" and "structures" of a case file.
+Anatomy read_anatomy(const JsonField& case_file);
+void add_anatomy(const Anatomy& anatomy, Json& case_file);
+
+}  // namespace seedplan

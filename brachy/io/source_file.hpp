@@ -1,0 +1,21 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "brachy/errors.hpp"
+#include "brachy/io/json.hpp"
+#include "brachy/io/json_field.hpp"
+#include "brachy/source.hpp"
+
+namespace seedplan {
+
+/// Reads and checks a user's TG-43 source, which docs/formats.md describes. Throws InputError.
+std::shared_ptr<const Source> read_source_file(const std::string& path, const Warn& warn = {});
+/// The same for a source that stands inside a case or plan file.
+std::shared_ptr<const Source> read_source(const JsonField& field);
+
+/// A whole source file.
+Json source_json(const Source& source);
+
+}  // namespace seedplan
