@@ -25,6 +25,9 @@ struct Range {
 double number_in(std::string_view text, Range range);
 int integer_in(std::string_view text, Range range);
 
+/// The choices as a value's name in --help: "on|off".
+std::string alternatives(const std::vector<std::string>& choices);
+
 struct Option {
   enum class Form { positional, value, flag };
   Form form = Form::value;
@@ -85,10 +88,14 @@ class Options {
   void check_outputs() const;
 
   const std::vector<Option>& all() const { return options_; }
+  /// Without the positional arguments.
+  std::vector<std::string> names() const;
 
  private:
+  std::optional<std::size_t> index_of(std::string_view name) const;
+
   std::vector<Option> options_;
-  std::vector<std::string> outputs_;
+  std::vector<std::pair<std::string, const std::string*>> outputs_;
   std::string group_ = "Options";
 };
 

@@ -16,7 +16,7 @@ class SolveMonitor {
   struct Setup {
     bool quiet = false;
     std::string trace_path;  ///< JSON Lines of plans and bounds over time; may be empty.
-    /// Saves the best plan so far, with the status "interrupted". May be empty.
+    /// Saves the best plan so far, with the status "interrupted" and without its model. May be empty.
     std::function<void(const Plan&)> save;
   };
 
@@ -25,8 +25,10 @@ class SolveMonitor {
 
   /// Counts time from the start of the process, stops on SIGINT and SIGTERM, and reports here.
   SolveControl control();
-  /// Ends the display and the saving, and writes the trace. Call it before writing the final plan.
+  /// Ends the display and the saving. Call it before writing the final plan.
   void finish(const Plan& plan);
+  /// Call it after writing the final plan, which matters more.
+  void write_trace() const;
   /// Each change of penalty or bound, without the seeds. Valid after finish().
   const std::vector<Progress>& history() const;
 

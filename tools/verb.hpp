@@ -16,7 +16,7 @@ namespace seedplan {
 class Verb {
  public:
   virtual ~Verb() = default;
-  /// Binds options to the verb's members. It runs for every verb at each start, so it does no other work.
+  /// Binds options to the verb's members.
   virtual void declare(Options& options) = 0;
   /// Returning is exit 0, InputError exit 2 and InfeasibleError exit 3. The options have been set.
   virtual void run(Options& options) = 0;

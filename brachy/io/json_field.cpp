@@ -185,8 +185,8 @@ int JsonField::integer(int low, int high) const {
 }
 
 bool JsonField::boolean() const {
-  static const std::vector<std::string> kFalseThenTrue = {"false", "true", "no", "yes", "off", "on", "0", "1"};
-  return choice(kFalseThenTrue) % 2 == 1;
+  const std::string typed = text();
+  return blame_for([&] { return parse_truth(typed); });
 }
 
 std::string JsonField::text() const {

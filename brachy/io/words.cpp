@@ -114,6 +114,11 @@ std::optional<double> parse_number(std::string_view text) {
   return has_minus_sign ? -value : value;
 }
 
+bool parse_truth(std::string_view text) {
+  static const std::vector<std::string> kTrueThenFalse = {"true", "false", "yes", "no", "on", "off", "1", "0"};
+  return index_of_name("value", text, kTrueThenFalse) % 2 == 0;
+}
+
 std::size_t utf8_character_size(std::string_view text) {
   if (text.empty()) return 0;
   const auto first = static_cast<unsigned char>(text.front());

@@ -28,6 +28,9 @@ int index_of_name(std::string_view what, std::string_view typed, std::span<const
 /// A number with a decimal point, in any locale. "inf" is one; "nan" and trailing text are not.
 std::optional<double> parse_number(std::string_view text);
 
+/// From true, yes, on or 1, and their opposites. Throws InputError.
+bool parse_truth(std::string_view text);
+
 /// The bytes in the UTF-8 character that `text` starts with, or 0 where it does not start with a valid one.
 std::size_t utf8_character_size(std::string_view text);
 

@@ -1,0 +1,88 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <csignal>
+#include <new>
+
+#include "brachy/errors.hpp"
+#include "brachy/io/words.hpp"
+#include "tools/command_line.hpp"
+#include "tools/process.hpp"
+#include "tools/verb.hpp"
+
+namespace seedplan {
+namespace {
+
+enum ExitStatus { kDone = 0, kInternalFault = 1, kWrongInput = 2, kInfeasible = 3 };
+
+std::string overview(const std::vector<VerbRegistration>& verbs) {
+  std::string text =
+      "Plans prostate seed implants with a parallel branch-and-bound.\n"
+      "This is research software, not a medical device.\n"
+      "Usage: seedplan VERB [OPTIONS]\n\nVerbs:\n";
+  for (const VerbRegistration& verb : verbs) text += fmt::format("  {:<10}{}\n", verb.name, verb.summary);
+  return text + R"(
+Options:
+  -h,--help   Print this; after a verb, print that verb's options and examples
+  --version   Print the version
+
+Examples:
+  seedplan phantom -o phantom.dcm
+  seedplan solve phantom.dcm --prescription 145 --source I125-6711 --strength 0.5 -o plan.json --report report.html
+  seedplan evaluate phantom.dcm plan.json
+
+Exit status:
+  0  A result was written, also at a limit or after Ctrl-C
+  2  The call, an input or an output path is wrong
+  3  No plan meets the hard constraints
+)";
+}
+
+void run_command(std::vector<std::string> arguments) {
+  std::vector<VerbRegistration>& verbs = registered_verbs();
+  std::ranges::sort(verbs, {}, &VerbRegistration::name);
+  if (arguments.empty()) throw InputError("a verb is needed, such as solve; seedplan --help lists them");
+  if (arguments.front() == "--version") return print_result("seedplan " SEEDPLAN_VERSION "\n");
+  if (arguments.front() == "--help" || arguments.front() == "-h" || arguments.front() == "help") {
+    if (arguments.size() == 1) return print_result(overview(verbs));
+    arguments = {arguments[1], "--help"};
+  }
+
+  std::vector<std::string> names;
+  for (const VerbRegistration& known : verbs) names.push_back(known.name);
+  const VerbRegistration& chosen = verbs[index_of_name("verb", arguments.front(), names)];
+  const std::unique_ptr<Verb> verb = chosen.make();
+  Options options;
+  verb->declare(options);
+  if (!parse_command_line(chosen, {arguments.begin() + 1, arguments.end()}, options)) return;
+  options.check_outputs();
+  verb->run(options);
+}
+
+int report_failure(ExitStatus status, const std::string& cause) {
+  show_live_line("");
+  print_note("seedplan: " + cause);
+  return status;
+}
+
+}  // namespace
+}  // namespace seedplan
+
+int main(int argc, char** argv) {
+  using namespace seedplan;
+  // A closed pipe or a file size limit then fails one write, which is handled, and does not end the process.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    run_command({argv + 1, argv + argc});
+    return kDone;
+  } catch (const InputError& error) {
+    return report_failure(kWrongInput, error.what());
+  } catch (const InfeasibleError& error) {
+    return report_failure(kInfeasible, fmt::format("no plan meets the hard constraints: {}", error.what()));
+  } catch (const std::bad_alloc&) {
+    return report_failure(kWrongInput, "there is not enough memory for this input");
+  } catch (const std::exception& error) {
+    return report_failure(kInternalFault, fmt::format("internal error: {}", error.what()));
+  }
+}
