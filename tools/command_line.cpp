@@ -36,7 +36,11 @@ CLI::Option* add_to_app(CLI::App& app, const Option& option) {
   }
   const std::string names = (option.letter != 0 ? fmt::format("-{},--", option.letter) : "--") + option.name;
   CLI::Option* added = option.form == Option::Form::flag ? app.add_flag(names) : app.add_option(names);
-  return added->description(help)->type_name(option.value_name)->group(option.group)->required(option.is_required)->take_all();
+  return added->description(help)
+      ->type_name(option.value_name)
+      ->group(option.group)
+      ->required(option.is_required)
+      ->take_all();
 }
 
 void refuse_unknown(const VerbRegistration& verb, const Options& options, const std::vector<std::string>& left_over) {
@@ -44,9 +48,9 @@ void refuse_unknown(const VerbRegistration& verb, const Options& options, const 
   if (dashed != left_over.end()) {
     const std::string typed = dashed->substr(0, dashed->find('='));
     const std::optional<std::string> nearest = nearest_name(typed, options.names());
-    throw InputError(fmt::format("unknown option {}; {}", typed,
-                                 nearest ? fmt::format("did you mean --{}?", *nearest)
-                                         : fmt::format("see seedplan {} --help", verb.name)));
+    throw InputError(fmt::format(
+        "unknown option {}; {}", typed,
+        nearest ? fmt::format("did you mean --{}?", *nearest) : fmt::format("see seedplan {} --help", verb.name)));
   }
   for (const std::string& word : left_over) {
     if (word == "--") continue;

@@ -19,11 +19,11 @@ std::string overview(const std::vector<VerbRegistration>& verbs) {
   std::string text =
       "Plans prostate seed implants with a parallel branch-and-bound.\n"
       "This is research software, not a medical device.\n"
-      "Usage: seedplan VERB [OPTIONS]\n\nVerbs:\n";
+      "Usage: seedplan COMMAND [OPTIONS]\n\nCommands:\n";
   for (const VerbRegistration& verb : verbs) text += fmt::format("  {:<10}{}\n", verb.name, verb.summary);
   return text + R"(
 Options:
-  -h,--help   Print this; after a verb, print that verb's options and examples
+  -h,--help   Print this; after a command, print its options and examples
   --version   Print the version
 
 Examples:
@@ -41,7 +41,7 @@ Exit status:
 void run_command(std::vector<std::string> arguments) {
   std::vector<VerbRegistration>& verbs = registered_verbs();
   std::ranges::sort(verbs, {}, &VerbRegistration::name);
-  if (arguments.empty()) throw InputError("a verb is needed, such as solve; seedplan --help lists them");
+  if (arguments.empty()) throw InputError("a command is needed, such as solve; seedplan --help lists them");
   if (arguments.front() == "--version") return print_result("seedplan " SEEDPLAN_VERSION "\n");
   if (arguments.front() == "--help" || arguments.front() == "-h" || arguments.front() == "help") {
     if (arguments.size() == 1) return print_result(overview(verbs));
@@ -50,7 +50,7 @@ void run_command(std::vector<std::string> arguments) {
 
   std::vector<std::string> names;
   for (const VerbRegistration& known : verbs) names.push_back(known.name);
-  const VerbRegistration& chosen = verbs[index_of_name("verb", arguments.front(), names)];
+  const VerbRegistration& chosen = verbs[index_of_name("command", arguments.front(), names)];
   const std::unique_ptr<Verb> verb = chosen.make();
   Options options;
   verb->declare(options);

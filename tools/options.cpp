@@ -196,7 +196,8 @@ void Options::check_outputs() const {
     check_writable(*path);
     if (is_stream(*path)) continue;
     for (const auto& [other_name, other_path] : in_use) {
-      if (same_file(*path, other_path)) throw InputError(fmt::format("{}: --{} would overwrite {}", *path, name, other_name));
+      if (same_file(*path, other_path))
+        throw InputError(fmt::format("{}: --{} would overwrite {}", *path, name, other_name));
     }
     in_use.emplace_back("--" + name, *path);
   }

@@ -22,8 +22,8 @@ constexpr double kSecondsBetweenSaves = 0.5;
 double gap_percent(const Progress& progress) { return 100 * relative_gap(progress.penalty, progress.bound); }
 
 std::string progress_row(const Progress& p) {
-  return fmt::format("{:8.2f} {:11} {:13.7g} {:13.7g} {:7.2f}%  {}", p.seconds, p.nodes, p.penalty, p.bound, gap_percent(p),
-                     p.found_by);
+  return fmt::format("{:8.2f} {:11} {:13.7g} {:13.7g} {:7.2f}%  {}", p.seconds, p.nodes, p.penalty, p.bound,
+                     gap_percent(p), p.found_by);
 }
 
 std::string live_progress(const Progress& p) {

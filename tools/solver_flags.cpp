@@ -35,7 +35,8 @@ double megabytes_in(const std::string& text) {
 
 double gap_in(std::string_view text) {
   const bool is_percent = text.ends_with('%');
-  const double gap = parse_number(text.substr(0, text.size() - (is_percent ? 1 : 0))).value_or(NAN) / (is_percent ? 100 : 1);
+  const double gap =
+      parse_number(text.substr(0, text.size() - (is_percent ? 1 : 0))).value_or(NAN) / (is_percent ? 100 : 1);
   if (gap >= 0 && gap <= 1) return gap;
   throw InputError("expected a fraction from 0 to 1, such as 0.05, or a percentage such as 5%, not " + in_quotes(text));
 }
@@ -48,7 +49,8 @@ void ModelFlags::declare(Options& options) {
       "model", "1|2|norm|clinical", [this](const std::string& name) { kind_ = parse_model_kind(name); },
       "1: most bounds met; 2: least deviation; norm: least q-norm of the error; clinical: dose-volume goals "
       "(default: clinical for DICOM, 1 for a case file)");
-  options.number("norm", "Q", norm_q_, {1, kUnlimited}, "The norm model's q: 1, 2, inf or any other above 1 (default: 2)");
+  options.number("norm", "Q", norm_q_, {1, kUnlimited},
+                 "The norm model's q: 1, 2, inf or any other above 1 (default: 2)");
 }
 
 Model ModelFlags::model(ModelKind usual) const {
@@ -62,7 +64,8 @@ void SolverFlags::declare(Options& options) {
   options.number("time-limit", "SECONDS", time_limit_seconds_, {0, kUnlimited},
                  fmt::format("Wall time, or inf (default: {:g}, or none with --work-limit)", usual_seconds_));
   options.custom(
-      "work-limit", "UNITS", [this](const std::string& text) { options_.work_limit = number_in(text, Range::at_least(0)); },
+      "work-limit", "UNITS",
+      [this](const std::string& text) { options_.work_limit = number_in(text, Range::at_least(0)); },
       "Work that is counted the same on any machine; one core does about 1000 units a second");
   options.custom(
       "gap", "FRACTION", [this](const std::string& text) { options_.gap_limit = gap_in(text); },
@@ -92,7 +95,8 @@ void SolverFlags::declare(Options& options) {
 
 SolveOptions SolverFlags::solve_options() const {
   SolveOptions resolved = options_;
-  resolved.time_limit_seconds = time_limit_seconds_.value_or(std::isfinite(options_.work_limit) ? kUnlimited : usual_seconds_);
+  resolved.time_limit_seconds =
+      time_limit_seconds_.value_or(std::isfinite(options_.work_limit) ? kUnlimited : usual_seconds_);
   return resolved;
 }
 
