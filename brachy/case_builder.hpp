@@ -28,7 +28,7 @@ Vec3 template_origin(const Structure& target, const CaseGeometry& geometry);
 Case build_case(Anatomy anatomy, const CaseGeometry& geometry = {}, const Warn& warn = {});
 
 /// Adds points through one of the anatomy's structures, where seeds can reach: an organ gets at most the
-/// prescription, and a boost region 1.5 to 2.5 times it, in place of the uniformity points there.
+/// prescription, and a boost region 1.5 to 2.5 times it, which raises the upper bound of the target's points there.
 void add_region(Case& input, const Structure& region, PointKind kind, const CaseGeometry& geometry = {});
 
 }  // namespace seedplan

@@ -38,6 +38,8 @@ struct LoadedCase {
   Plan solve(Model model, const SolveOptions& options, const SolveControl& control = {});
   /// Makes `input` the case of the model without solving, as for export. Only the clinical model changes it.
   void prepare(Model model);
+  /// Fills in the clinical model's usual goals where none is given.
+  void prepare_goals();
 };
 
 /// The flags that turn a case file, an RT Structure Set or a folder with one into a Case.
@@ -45,6 +47,9 @@ class CaseFlags {
  public:
   /// Declares them all, but not INPUT.
   void declare(Options& options);
+  /// Parts of declare(), for a verb that needs no more.
+  void declare_dose(Options& options);
+  void declare_spacings(Options& options);
 
   /// A checked case, ready to solve. Throws InputError. Several threads may load at once.
   LoadedCase load(const std::string& path, const Warn& warn = {}) const;
@@ -63,6 +68,7 @@ class CaseFlags {
  private:
   enum class Purpose { planning, evaluation };
 
+  void needs_contours(Option& option);
   LoadedCase from_case_file(const std::string& path, const Warn& warn) const;
   LoadedCase from_dicom(const std::string& path, const std::vector<std::string>& structures, Purpose purpose,
                         const Warn& warn) const;
