@@ -9,7 +9,7 @@
 #include "brachy/errors.hpp"
 #include "brachy/geometry.hpp"
 #include "brachy/limits.hpp"
-#include "brachy/needles.hpp"
+#include "brachy/problem.hpp"
 #include "brachy/random.hpp"
 #include "brachy/sampling.hpp"
 #include "solver/clinical.hpp"
@@ -53,7 +53,7 @@ PointKind kind_in(const Anatomy& anatomy, const Structure* structure, bool at_le
 }  // namespace
 
 ClinicalModel::ClinicalModel(const Case& input, std::span<const Goal> goals)
-    : input_(input), rules_(input.rules), calculator_(input.seed_types) {
+    : input_(input), base_(input), calculator_(input.seed_types) {
   if (find_structure(input.anatomy, "target") == nullptr) {
     throw InputError("the clinical model needs the target's contours; use a structure set, or another --model");
   }
@@ -70,7 +70,8 @@ ClinicalModel::ClinicalModel(const Case& input, std::span<const Goal> goals)
   }
   // Without a limit or a cost a plan would spread its seeds over 40 to 50 needles. This asks each needle to be worth
   // a twentieth of a percent of the target.
-  if (!rules_.max_needles && rules_.needle_cost == 0) rules_.needle_cost = knob("NC", 0.05);
+  if (!input.rules.max_needles && input.rules.needle_cost == 0) base_.rules.needle_cost = knob("NC", 0.05);
+  base_.point_groups = kept_groups();
 }
 
 void ClinicalModel::add_term(const Goal& goal, bool is_asked) {
@@ -143,9 +144,7 @@ std::vector<PointGroup> ClinicalModel::kept_groups() const {
 }
 
 Case ClinicalModel::sampled_case(std::uint64_t draw) const {
-  Case sampled = input_;
-  sampled.rules = rules_;
-  sampled.point_groups = kept_groups();
+  Case sampled = base_;
   Random random(draw);
   for (const Term& term : terms_) sampled.point_groups.push_back(group_of(term, random.uniform()));
   return sampled;
@@ -178,9 +177,7 @@ ClinicalVerdict ClinicalModel::judge(std::span<const Seed> seeds) {
     verdict.cost += 100 * std::clamp(strain - kSafeStrain, 0.0, 1 - kSafeStrain);
     if (!result.met()) verdict.shortfall += 0.1 + std::max(strain - 1, 0.0) * (term.allowed_share + kLeastShare) / (term.allowed_share + 0.01);
   }
-  const std::span planned = std::span(placed).last(seeds.size());
-  verdict.cost += rules_.needle_cost * static_cast<double>(needles_of(planned).size()) +
-                  rules_.seed_cost * static_cast<double>(seeds.size());
+  verdict.cost += plan_penalty(base_, {ModelKind::clinical}, seeds);
   return verdict;
 }
 

@@ -63,7 +63,7 @@ class ClinicalModel {
   std::vector<PointGroup> kept_groups() const;
 
   const Case& input_;
-  ImplantRules rules_;
+  Case base_;  ///< What every sampled case has, whatever the goals.
   DoseCalculator calculator_;
   std::vector<Region> regions_;
   std::vector<Term> terms_;
