@@ -12,6 +12,18 @@ std::vector<PlacedSeed> placed_seeds(const Case& input, std::span<const Seed> pl
   return seeds;
 }
 
+Box box_around(std::span<const PlacedSeed> seeds, double margin_mm) {
+  Box box = seeds.empty() ? Box{} : Box{seeds.front().xyz_mm, seeds.front().xyz_mm};
+  for (const PlacedSeed& seed : seeds) box = box_around(box, {seed.xyz_mm, seed.xyz_mm});
+  const Vec3 margin{margin_mm, margin_mm, margin_mm};
+  return {box.low - margin, box.high + margin};
+}
+
+Box box_around(const Box& a, const Box& b) {
+  return {{std::min(a.low.x, b.low.x), std::min(a.low.y, b.low.y), std::min(a.low.z, b.low.z)},
+          {std::max(a.high.x, b.high.x), std::max(a.high.y, b.high.y), std::max(a.high.z, b.high.z)}};
+}
+
 DoseCalculator::DoseCalculator(std::span<const SeedType> types) {
   for (const SeedType& type : types) adders_.push_back(make_seed_dose_adder(type));
 }

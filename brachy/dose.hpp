@@ -4,12 +4,18 @@
 #include <vector>
 
 #include "brachy/case.hpp"
+#include "brachy/geometry.hpp"
 #include "brachy/plan.hpp"
 
 namespace seedplan {
 
 /// The seeds already implanted, then the planned ones.
 std::vector<PlacedSeed> placed_seeds(const Case& input, std::span<const Seed> planned);
+
+/// The box around the seeds' centres, widened on every side. Around the origin where there is no seed.
+Box box_around(std::span<const PlacedSeed> seeds, double margin_mm);
+/// The box that holds both.
+Box box_around(const Box& a, const Box& b);
 
 /// Adds up the dose of seeds that lie anywhere. Any thread may use it.
 class DoseCalculator {

@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <cctype>
 #include <charconv>
 #include <cmath>
+#include <cstdint>
 #include <limits>
 
 #include "brachy/source.hpp"
@@ -62,35 +64,56 @@ double gy_per_dose_rate(const SourceSeed& seed) {
   return seed.strength_u * tg43::effective_hours(*seed.source, seed.duration_h) / 100;
 }
 
-/// The 1D formula, with dose times r squared tabulated finely enough to stay within 0.01% of it.
 class PointDose {
  public:
-  explicit PointDose(const SourceSeed& seed) : source_(seed.source), gy_per_rate_(gy_per_dose_rate(seed)) {
-    for (int node = 0; node <= kReachMm * kNodesPerMm + 1; ++node) {
-      const double r = static_cast<double>(node) / kNodesPerMm;
-      dose_r2_.push_back(formula(r) * r * r);
+  explicit PointDose(const SourceSeed& seed) : source_(seed.source), gy_per_rate_(gy_per_dose_rate(seed)) {}
+
+  double operator()(Vec3 offset_mm) const {
+    return gy_per_rate_ * tg43::dose_rate_1d(*source_, length(offset_mm) * kCmPerMm);
+  }
+
+ private:
+  std::shared_ptr<const Source> source_;
+  double gy_per_rate_;
+};
+
+/// A dose that depends on distance alone, as straight pieces in r squared. The leading bits of r squared pick the
+/// piece, so there is no root, division or search. The pieces are 0.2% of r long at most, and cover 0.5 to 256 mm.
+class PiecewiseDose {
+ public:
+  explicit PiecewiseDose(SeedDose exact) : exact_(std::move(exact)) {
+    const auto start_of = [](std::uint64_t piece) { return std::bit_cast<double>((kFirst + piece) << kShift); };
+    double dose = exact_at(start_of(0));
+    for (std::uint64_t piece = 0; piece < kPieces; ++piece) {
+      const double next_dose = exact_at(start_of(piece + 1));
+      const double slope = (next_dose - dose) / (start_of(piece + 1) - start_of(piece));
+      pieces_.push_back({dose - slope * start_of(piece), slope});
+      dose = next_dose;
     }
   }
 
   double operator()(Vec3 offset_mm) const {
-    const double r2 = std::max(dot(offset_mm, offset_mm), kLeastMm * kLeastMm);
-    const double r = std::sqrt(r2);
-    if (!(r < kReachMm)) return formula(r);
-    const double place = r * kNodesPerMm;
-    const auto node = static_cast<int>(place);
-    return (dose_r2_[node] + (place - node) * (dose_r2_[node + 1] - dose_r2_[node])) / r2;
+    const double r2 = dot(offset_mm, offset_mm);
+    const std::uint64_t piece = (std::bit_cast<std::uint64_t>(r2) >> kShift) - kFirst;
+    if (piece >= kPieces) [[unlikely]] {
+      return exact_at(r2);
+    }
+    return std::max(pieces_[piece].intercept + pieces_[piece].slope * r2, 0.0);
   }
 
  private:
-  static constexpr int kNodesPerMm = 32;
-  static constexpr int kReachMm = 150;
-  static constexpr double kLeastMm = tg43::kLeastRadiusCm / kCmPerMm;
+  static constexpr int kShift = 44;  // Keeps the exponent and 8 bits of the fraction.
+  static constexpr std::uint64_t kFirst = std::bit_cast<std::uint64_t>(0.5 * 0.5) >> kShift;
+  static constexpr std::uint64_t kPieces = (std::bit_cast<std::uint64_t>(256.0 * 256.0) >> kShift) - kFirst;
+  struct Piece {
+    double intercept;
+    double slope;
+  };
 
-  double formula(double radius_mm) const { return gy_per_rate_ * tg43::dose_rate_1d(*source_, radius_mm * kCmPerMm); }
+  double exact_at(double r2) const { return exact_({std::sqrt(r2), 0, 0}); }
 
-  std::shared_ptr<const Source> source_;
-  double gy_per_rate_;
-  std::vector<double> dose_r2_;
+  SeedDose exact_;
+  std::vector<Piece> pieces_;
 };
 
 class LineDose {
@@ -107,11 +130,11 @@ class LineDose {
   double gy_per_rate_;
 };
 
-template <typename Wrap>
-auto wrap_dose(const SeedType& type, Wrap wrap) {
-  if (const auto* table = std::get_if<DoseTable>(&type.dose)) return wrap(TableDose(*table));
-  const auto& seed = std::get<SourceSeed>(type.dose);
-  return seed.formalism == Formalism::tg43_2d ? wrap(LineDose(seed)) : wrap(PointDose(seed));
+template <typename Dose>
+SeedDoseAdder adder_of(Dose dose) {
+  return [at = std::move(dose)](Vec3 seed_mm, std::span<const Vec3> points_mm, std::span<double> dose_gy) {
+    for (std::size_t p = 0; p < points_mm.size(); ++p) dose_gy[p] += at(points_mm[p] - seed_mm);
+  };
 }
 
 bool is_positive(double value) { return std::isfinite(value) && value > 0; }
@@ -134,15 +157,17 @@ Quantity split_quantity(std::string_view text) {
 }  // namespace
 
 SeedDose make_seed_dose(const SeedType& type) {
-  return wrap_dose(type, [](auto dose) { return SeedDose(std::move(dose)); });
+  if (const auto* table = std::get_if<DoseTable>(&type.dose)) return TableDose(*table);
+  const auto& seed = std::get<SourceSeed>(type.dose);
+  if (seed.formalism == Formalism::tg43_2d) return LineDose(seed);
+  return PiecewiseDose(PointDose(seed));
 }
 
 SeedDoseAdder make_seed_dose_adder(const SeedType& type) {
-  return wrap_dose(type, [](auto dose) {
-    return SeedDoseAdder([at = std::move(dose)](Vec3 seed_mm, std::span<const Vec3> points, std::span<double> dose_gy) {
-      for (std::size_t p = 0; p < points.size(); ++p) dose_gy[p] += at(points[p] - seed_mm);
-    });
-  });
+  if (const auto* table = std::get_if<DoseTable>(&type.dose)) return adder_of(PiecewiseDose(TableDose(*table)));
+  const auto& seed = std::get<SourceSeed>(type.dose);
+  if (seed.formalism == Formalism::tg43_2d) return adder_of(LineDose(seed));
+  return adder_of(PiecewiseDose(PointDose(seed)));
 }
 
 SeedType make_seed_type(SourceSeed seed, const Warn& warn) {
