@@ -1,5 +1,7 @@
 #include "brachy/evaluation.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -7,6 +9,7 @@
 #include "brachy/dose.hpp"
 #include "brachy/geometry.hpp"
 #include "brachy/io/case_file.hpp"
+#include "brachy/io/words.hpp"
 #include "brachy/needles.hpp"
 #include "brachy/objective.hpp"
 
@@ -153,10 +156,11 @@ class StructureMeter {
     const auto has_label = [&](const StructureDose& old) { return old.label == label; };
     if (is_other && (label.empty() || label == "target" || label == "urethra" || label == "rectum" ||
                      std::any_of(doses_.begin(), doses_.end(), has_label))) {
-      label += "#" + std::to_string(structure.number);
+      label = fmt::format("{}#{}", label, structure.number);
     }
     const VolumeSample sample = fine_sample(structure);
-    if (sample.points_mm.empty()) throw InputError("structure " + label + " is too thin to be sampled");
+    if (sample.points_mm.empty())
+      throw InputError(fmt::format("structure {} is too thin to be sampled", in_quotes(label)));
     structures_.push_back(&structure);
     doses_.push_back({label, structure.name, Dvh(implant_.dose_gy(sample.points_mm), sample.volume_cc), {}});
     return doses_.back();
@@ -195,6 +199,7 @@ Evaluation evaluate(const Case& input, std::span<const PlacedSeed> planned, cons
   Evaluation result;
   result.prescription_gy = input.prescription_gy;
   result.needles = static_cast<int>(needles_of(planned).size());
+  result.on_template = lie_on_a_grid(planned);
   count_seeds(input, implant.seeds, result);
   result.groups = score_groups(input, implant.seeds);
 

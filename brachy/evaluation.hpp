@@ -67,7 +67,8 @@ struct EvaluationRequest {
 struct Evaluation {
   double prescription_gy = 0;
   int seeds = 0;
-  int needles = 0;  ///< The distinct x and y among the seeds that are not yet implanted.
+  int needles = 0;          ///< The distinct x and y among the seeds that are not yet implanted.
+  bool on_template = true;  ///< Otherwise `needles` only counts columns.
   std::vector<int> seeds_of_type;
   std::optional<double> total_strength_u;  ///< A dose table has no strength.
   std::vector<GroupScore> groups;
