@@ -162,7 +162,8 @@ class StructureMeter {
     if (sample.points_mm.empty())
       throw InputError(fmt::format("structure {} is too thin to be sampled", in_quotes(label)));
     structures_.push_back(&structure);
-    doses_.push_back({label, structure.name, Dvh(implant_.dose_gy(sample.points_mm), sample.volume_cc), {}});
+    doses_.push_back(
+        {label, structure.name, structure.number, Dvh(implant_.dose_gy(sample.points_mm), sample.volume_cc), {}});
     return doses_.back();
   }
 

@@ -46,6 +46,7 @@ struct MeasuredValue {
 struct StructureDose {
   std::string label;  ///< "target", "urethra" or "rectum", or else the structure's name.
   std::string name;
+  int number = 0;
   Dvh dvh;
   std::vector<MeasuredValue> values;  ///< The usual metrics for the organ, then those asked for.
 };

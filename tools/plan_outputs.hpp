@@ -1,24 +1,31 @@
 #pragma once
 
+#include <optional>
+#include <span>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "brachy/case.hpp"
-#include "brachy/errors.hpp"
 #include "brachy/goal.hpp"
+#include "brachy/io/dicom.hpp"
+#include "brachy/io/rt_dose.hpp"
 #include "brachy/plan.hpp"
+#include "tools/options.hpp"
 
 namespace seedplan {
 
+struct JudgedPlan;
+
 /// The files to write beside a plan. An empty path is not written.
 struct OutputRequest {
-  std::string report;         ///< --report
-  std::string rtplan;         ///< --rtplan
-  std::string rtdose;         ///< --rtdose
-  std::string loading_list;   ///< --loading-list
-  std::string dvh;            ///< --dvh
-  bool show_patient = false;  ///< --show-patient: the report gives the patient's name and ID.
+  std::string report;
+  std::string rtplan;
+  std::string rtdose;
+  std::string loading_list;
+  std::string dvh;
+  bool show_patient = false;
+
+  void declare(Options& options);
 };
 
 struct HistoryPoint {
@@ -29,14 +36,22 @@ struct HistoryPoint {
 
 /// What the outputs tell of a run, beyond its case and plan.
 struct RunRecord {
-  std::string structure_set;  ///< The path of the RT Structure Set file; empty for a case file.
+  std::string verb = "solve";
+  std::vector<std::string> inputs;  ///< The positional arguments.
+  Settings settings;                ///< Every option needed to repeat the run.
+  DicomReferences references;       ///< Empty for a case file.
   std::vector<Goal> goals;
   std::vector<HistoryPoint> history;
-  std::vector<std::pair<std::string, std::string>> settings;  ///< Every flag needed to repeat the run, and its value.
+  std::string rt_plan_uid;            ///< Of an RT Plan that was read, for an RT Dose to refer to.
+  std::optional<DoseGrid> dose_grid;  ///< For the RT Dose, in place of its own.
 };
 
-/// Throws InputError for an output that cannot be written or a goal that names no structure. Call it before solving.
+/// Throws InputError for an output that this case cannot have, or a goal that names no structure.
+/// Call it before solving.
 void check_outputs(const OutputRequest& request, const Case& input, const RunRecord& run);
+
+/// Writes the files asked for. The report shows all the plans, and the other files the first.
+void write_outputs(const OutputRequest& request, std::span<const JudgedPlan> plans, const RunRecord& run);
 
 /// Evaluates a solved plan, writes the files asked for, and returns the summary for standard output.
 std::string write_plan_outputs(const OutputRequest& request, const Case& input, const Plan& plan, const RunRecord& run);

@@ -50,7 +50,7 @@ std::shared_ptr<const Source> model_in(const DicomDataset& item, const std::stri
   std::string words = item.text("SourceIsotopeName");
   if (!nuclide.empty()) {
     const std::string mass = nuclide.substr(nuclide.find('-') + 1);
-    words.replace(words.find(mass), mass.size(), "/");
+    words.erase(words.find(mass), mass.size());
   }
   words = name_key(fmt::format("{}/{}/{}", words, item.text("SourceModelID"), item.text("SourceDescription")));
   for (const auto& source : builtin_sources()) {
