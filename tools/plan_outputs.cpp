@@ -3,6 +3,7 @@
 #include "brachy/io/output_file.hpp"
 #include "brachy/io/plan_csv.hpp"
 #include "brachy/io/rt_plan.hpp"
+#include "tools/case_flags.hpp"
 #include "tools/plan_figures.hpp"
 #include "tools/report/report.hpp"
 
@@ -26,13 +27,23 @@ void write_dicom_outputs(const OutputRequest& request, const JudgedPlan& plan, c
 }  // namespace
 
 void OutputRequest::declare(Options& options) {
-  options.group("More outputs");
   options.output("report", "REPORT.html", report, "A report with isodoses, DVHs and the loading diagram");
-  options.flag("show-patient", show_patient, "Put the patient's name and ID in the report");
+  options.flag("show-patient", show_patient, "Put the patient's name and ID in the report").not_a_setting();
   options.output("rtplan", "RP.dcm", rtplan, "The seeds as an unapproved DICOM RT Plan");
   options.output("rtdose", "RD.dcm", rtdose, "The dose as a DICOM RT Dose");
   options.output("loading-list", "NEEDLES.csv", loading_list, "Each needle's hole, depth, seeds and spacers");
   options.output("dvh", "DVH.csv", dvh, "The cumulative dose-volume histograms");
+}
+
+RunRecord record_of(std::string verb, const LoadedCase& loaded, const Options& options) {
+  RunRecord run{.verb = std::move(verb),
+                .settings = loaded.settings(options),
+                .references = loaded.references,
+                .goals = loaded.goals};
+  for (const Option& option : options.all()) {
+    if (option.form == Option::Form::positional && !option.values.empty()) run.inputs.push_back(option.values.back());
+  }
+  return run;
 }
 
 void check_outputs(const OutputRequest& request, const Case& input, const RunRecord& run) {

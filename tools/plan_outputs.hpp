@@ -15,6 +15,7 @@
 namespace seedplan {
 
 struct JudgedPlan;
+struct LoadedCase;
 
 /// The files to write beside a plan. An empty path is not written.
 struct OutputRequest {
@@ -25,6 +26,7 @@ struct OutputRequest {
   std::string dvh;
   bool show_patient = false;
 
+  /// Adds the options to the current group.
   void declare(Options& options);
 };
 
@@ -36,7 +38,7 @@ struct HistoryPoint {
 
 /// What the outputs tell of a run, beyond its case and plan.
 struct RunRecord {
-  std::string verb = "solve";
+  std::string verb;
   std::vector<std::string> inputs;  ///< The positional arguments.
   Settings settings;                ///< Every option needed to repeat the run.
   DicomReferences references;       ///< Empty for a case file.
@@ -45,6 +47,9 @@ struct RunRecord {
   std::string rt_plan_uid;            ///< Of an RT Plan that was read, for an RT Dose to refer to.
   std::optional<DoseGrid> dose_grid;  ///< For the RT Dose, in place of its own.
 };
+
+/// The record of a run so far: without its history.
+RunRecord record_of(std::string verb, const LoadedCase& loaded, const Options& options);
 
 /// Throws InputError for an output that this case cannot have, or a goal that names no structure.
 /// Call it before solving.
