@@ -36,10 +36,10 @@ void OutputRequest::declare(Options& options) {
 }
 
 RunRecord record_of(std::string verb, const LoadedCase& loaded, const Options& options) {
-  RunRecord run{.verb = std::move(verb),
+  RunRecord run{.goals = loaded.goals,
+                .verb = std::move(verb),
                 .settings = loaded.settings(options),
-                .references = loaded.references,
-                .goals = loaded.goals};
+                .references = loaded.references};
   for (const Option& option : options.all()) {
     if (option.form == Option::Form::positional && !option.values.empty()) run.inputs.push_back(option.values.back());
   }

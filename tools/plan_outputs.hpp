@@ -38,11 +38,12 @@ struct HistoryPoint {
 
 /// What the outputs tell of a run, beyond its case and plan.
 struct RunRecord {
+  std::string structure_set;
+  std::vector<Goal> goals;
   std::string verb;
   std::vector<std::string> inputs;  ///< The positional arguments.
   Settings settings;                ///< Every option needed to repeat the run.
   DicomReferences references;       ///< Empty for a case file.
-  std::vector<Goal> goals;
   std::vector<HistoryPoint> history;
   std::string rt_plan_uid;            ///< Of an RT Plan that was read, for an RT Dose to refer to.
   std::optional<DoseGrid> dose_grid;  ///< For the RT Dose, in place of its own.
