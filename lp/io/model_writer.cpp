@@ -22,7 +22,8 @@ void append(std::string& text, fmt::format_string<Values...> format, Values&&...
 /// One short line of printable ASCII, so that a name can neither end its comment nor overflow a reader's buffer.
 std::string comment_text(std::string_view title) {
   std::string line(title.substr(0, 200));
-  std::ranges::replace_if(line, [](unsigned char letter) { return letter < ' ' || letter > '~'; }, '?');
+  std::ranges::replace_if(
+      line, [](unsigned char letter) { return letter < ' ' || letter > '~'; }, '?');
   return line;
 }
 
@@ -170,7 +171,8 @@ std::string ampl_text(const LinearModel& model, const std::string& title) {
   append_ampl_set(text, "AT_LEAST", model.rows, [](const Row& row) { return !is_at_most(row); });
   text += "param: cost upper :=";
   for (const Variable& variable : variables) {
-    append(text, "\n {} {} {}", ampl_index(variable), variable.cost, std::isfinite(variable.upper) ? variable.upper : -1);
+    append(text, "\n {} {} {}", ampl_index(variable), variable.cost,
+           std::isfinite(variable.upper) ? variable.upper : -1);
   }
   text += ";\nparam side :=";
   for (const Row& row : model.rows) append(text, "\n {} {}", row.name, row.right_side);

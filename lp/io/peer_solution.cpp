@@ -23,10 +23,11 @@ constexpr double kIntegerTolerance = 1e-3;
 
 /// What solvers write at the top of a file that holds no plan.
 constexpr std::array<std::string_view, 7> kNoPlanPhrases = {
-    "infeasible",    "no integer solution", "no solution available",         "integer undefined",
-    "integer empty", "=infeas=",            "# primal solution values\nnone"};
+    "infeasible", "no integer solution",           "no solution available", "integer undefined", "integer empty",
+    "=infeas=",   "# primal solution values\nnone"};
 /// The same for a file that holds one. Sparse formats list no seed variable for an empty plan.
-constexpr std::array<std::string_view, 4> kPlanPhrases = {"objective value", "objective:", "\nobjective ", "=obj="};
+constexpr std::array<std::string_view, 4> kPlanPhrases = {"objective value", "objective:  penalty", "\nobjective ",
+                                                          "=obj="};
 
 Words split(std::string_view text, std::string_view separators) {
   Words words;
