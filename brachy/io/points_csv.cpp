@@ -33,10 +33,11 @@ CsvTable coordinate_table(std::string_view bytes, const std::string& origin, std
 }
 
 [[noreturn]] void fail_for_column(const CsvTable& table, const std::string& name) {
-  const std::optional<std::string> nearest = nearest_name(name, table.header());
-  const bool could_be_it = nearest && name_key(*nearest).starts_with(name.front());
+  std::vector<std::string> others = table.header();
+  std::erase_if(others, [&](const std::string& other) { return !name_key(other).starts_with(name.front()); });
+  const std::optional<std::string> nearest = nearest_name(name, others);
   throw InputError(fmt::format("{}: there is no column \"{}\"{}", table.origin(), name,
-                               could_be_it ? fmt::format("; is {} meant to be it?", in_quotes(*nearest)) : ""));
+                               nearest ? fmt::format("; is {} meant to be it?", in_quotes(*nearest)) : ""));
 }
 
 std::vector<Vec3> points_of(const CsvTable& table) {
