@@ -29,20 +29,15 @@ std::function<void(const Plan&)> plan_saver(const std::string& path, const Case&
 void PlanRun::declare(Options& options) {
   options.group("Output");
   options.output("output", "PLAN.json", plan_path_, "The plan, saved as it improves").short_name('o').required();
-  options.output("report", "REPORT.html", outputs_.report, "Isodoses, DVHs and needle loading in one page");
-  options.output("rtplan", "RP.dcm", outputs_.rtplan, "The seeds as an unapproved DICOM RT Plan");
-  options.output("rtdose", "RD.dcm", outputs_.rtdose, "The dose as a DICOM RT Dose");
-  options.output("loading-list", "NEEDLES.csv", outputs_.loading_list, "Each needle's hole, depth, seeds and spacers");
-  options.output("dvh", "DVH.csv", outputs_.dvh, "The cumulative dose-volume histograms");
+  outputs_.declare(options);
   options.output("save-case", "CASE.json", case_path_, "The case that the plan's penalty and bound are about");
   options.output("trace", "TRACE.jsonl", trace_path_, "Each better plan and bound over time, as JSON Lines");
-  options.flag("show-patient", outputs_.show_patient, "Put the patient's name and ID in the report").not_a_setting();
   options.flag("quiet", quiet_, "Show no progress").short_name('q').not_a_setting();
 }
 
 Plan PlanRun::run(LoadedCase& loaded, Model model, const Options& options, const Solver& solver,
                   const Extender& extend) const {
-  RunRecord record{.structure_set = loaded.structure_set, .goals = loaded.goals, .settings = loaded.settings(options)};
+  RunRecord record = record_of(verb_, loaded, options);
   check_outputs(outputs_, loaded.input, record);
   for (const std::string& note : loaded.notes) print_note(note);
 
@@ -50,8 +45,7 @@ Plan PlanRun::run(LoadedCase& loaded, Model model, const Options& options, const
   Plan plan = solver(monitor.control());
   monitor.finish(plan);
 
-  record.goals = loaded.goals;
-  record.settings = loaded.settings(options);
+  record = record_of(verb_, loaded, options);
   for (const Progress& point : monitor.history()) record.history.push_back({point.seconds, point.penalty, point.bound});
   Json plan_file = plan_json(loaded.input, plan, record.settings);
   if (extend) extend(plan, plan_file);

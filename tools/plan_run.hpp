@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <string>
+#include <utility>
 
 #include "brachy/io/json.hpp"
 #include "solver/solve.hpp"
@@ -19,6 +20,8 @@ class PlanRun {
   /// Adds a verb's own keys to the final plan file.
   using Extender = std::function<void(const Plan&, Json&)>;
 
+  explicit PlanRun(std::string verb) : verb_(std::move(verb)) {}
+
   /// --output and the other files, and --quiet.
   void declare(Options& options);
   /// `solver` may change `loaded`, but not its positions or seed types.
@@ -26,6 +29,7 @@ class PlanRun {
            const Extender& extend = {}) const;
 
  private:
+  std::string verb_;
   std::string plan_path_;
   std::string case_path_;
   std::string trace_path_;

@@ -63,14 +63,8 @@ class OutlineReader {
   }
 
  private:
-  static Vec2 read_pair(const JsonField& field) {
-    const std::vector<double> pair = field.numbers(limits::kTextValues, -limits::kCoordinateMm, limits::kCoordinateMm);
-    if (pair.size() != 2) field.fail(fmt::format("expected two numbers, not {}", pair.size()));
-    return {pair[0], pair[1]};
-  }
-
   static void read_slab(const JsonField& field, Slice& slice) {
-    const auto [low, high] = read_pair(field);
+    const auto [low, high] = field.plane_point();
     if (low >= high || slice.z_mm < low || slice.z_mm > high) field.fail("it must run from below z_mm to above it");
     slice.z_low_mm = low;
     slice.z_high_mm = high;
@@ -81,7 +75,7 @@ class OutlineReader {
     vertices_ += static_cast<double>(vertices.size());
     field.blame_for([&] { limits::check(vertices_, limits::kContourVertices, "contour vertices"); });
     Polygon polygon;
-    for (const JsonField& vertex : vertices) polygon.push_back(read_pair(vertex));
+    for (const JsonField& vertex : vertices) polygon.push_back(vertex.plane_point());
     if (polygon.size() > 1 && polygon.front() == polygon.back()) polygon.pop_back();
     return polygon;
   }

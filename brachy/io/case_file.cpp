@@ -110,6 +110,11 @@ Frame read_frame(const JsonField& field) {
   return {field["x_axis"].point(), field["y_axis"].point(), field["z_axis"].point()};
 }
 
+NeedleTemplate read_needle_template(const JsonField& field) {
+  field.expect_keys({"a1_mm", "spacing_mm"});
+  return {field["a1_mm"].plane_point(), field["spacing_mm"].number(0.01, limits::kCoordinateMm)};
+}
+
 Json point_group_json(const PointGroup& group) {
   Json json = Json::object({{"kind", point_kind_name(group.kind)}});
   if (!group.name.empty()) json.set("name", group.name);
@@ -145,7 +150,7 @@ Case parse_case(std::string_view bytes, const std::string& origin, const Warn& w
   const JsonField file = JsonField::parse(bytes, origin, warn);
   file.expect_format("seedplan-case", 1);
   file.expect_keys({"format", "version", "name", "prescription_gy", "seed_types", "positions_mm", "point_groups",
-                    "rules", "implanted", "target_outlines", "structures", "frame"});
+                    "rules", "implanted", "target_outlines", "structures", "frame", "template"});
   Case input;
   if (const auto name = file.find("name")) input.name = name->text();
   input.prescription_gy = file["prescription_gy"].positive_number();
@@ -155,6 +160,7 @@ Case parse_case(std::string_view bytes, const std::string& origin, const Warn& w
   if (const auto rules = file.find("rules")) input.rules = read_implant_rules(*rules);
   if (const auto implanted = file.find("implanted")) input.implanted = read_implanted_seeds(*implanted);
   if (const auto frame = file.find("frame")) input.frame = read_frame(*frame);
+  if (const auto grid = file.find("template")) input.needle_template = read_needle_template(*grid);
   file.blame_for([&] { check_case(input); });
   std::erase_if(input.point_groups, [](const PointGroup& group) { return group.points_mm.empty(); });
   input.anatomy = read_anatomy(file);
@@ -175,6 +181,10 @@ Json case_json(const Case& input) {
   if (Json::Object rules = implant_rules_json(input.rules); !rules.empty()) json.set("rules", std::move(rules));
   if (const Frame& frame = input.frame; frame != Frame{}) {
     json.set("frame", Json::object({{"x_axis", frame.x_axis}, {"y_axis", frame.y_axis}, {"z_axis", frame.z_axis}}));
+  }
+  if (const auto& grid = input.needle_template) {
+    json.set("template",
+             Json::object({{"a1_mm", Json::array({grid->a1_mm.x, grid->a1_mm.y})}, {"spacing_mm", grid->spacing_mm}}));
   }
   Json implanted = Json::array();
   for (const PlacedSeed& seed : input.implanted)

@@ -213,6 +213,13 @@ Vec3 JsonField::point() const {
   return {xyz[0], xyz[1], xyz[2]};
 }
 
+Vec2 JsonField::plane_point() const {
+  const auto* items = value_->get_if<Json::Array>();
+  if (!items || items->size() != 2) fail("expected two numbers in [ ], not " + value_in_words(*value_));
+  const std::vector<double> xy = numbers(2, -limits::kCoordinateMm, limits::kCoordinateMm);
+  return {xy[0], xy[1]};
+}
+
 std::vector<Vec3> JsonField::points(std::size_t limit) const {
   std::vector<Vec3> values;
   for (const Json& item : array(limit)) values.push_back(JsonField(document_, &item).point());

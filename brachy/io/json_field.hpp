@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "brachy/anatomy.hpp"
 #include "brachy/errors.hpp"
 #include "brachy/io/json.hpp"
 #include "brachy/limits.hpp"
@@ -56,6 +57,7 @@ class JsonField {
   std::vector<double> numbers(std::size_t limit, double low = -kLargest, double high = kLargest) const;
   /// [x, y, z] in millimetres.
   Vec3 point() const;
+  Vec2 plane_point() const;
   std::vector<Vec3> points(std::size_t limit) const;
 
   const std::string& origin() const;

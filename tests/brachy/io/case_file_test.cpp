@@ -53,6 +53,7 @@ void check_version_1_case(const Case& input) {
   CHECK((rules.max_needles == 2 && rules.max_seeds == 3 && rules.min_seeds == 1 && rules.no_back_to_back));
   CHECK(rules.blocked_positions == std::vector{3});
   CHECK(input.frame.to_patient({1, 2, 3}) == Vec3{1, -3, 2});
+  CHECK(input.needle_template.value().hole_name({10, 0}) == "a1.5");
   CHECK(input.anatomy.target.value().name == "Prostate");
   CHECK(volume_cc(input.anatomy.target.value()) == doctest::Approx(4));
   CHECK(volume_cc(input.anatomy.rectum.value()) == doctest::Approx(0.4));

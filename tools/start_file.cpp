@@ -1,0 +1,29 @@
+#include "tools/start_file.hpp"
+
+#include "brachy/io/plan_seeds.hpp"
+#include "tools/plan_input.hpp"
+
+namespace seedplan {
+
+SavedPlan read_seeds(const std::string& path, const LoadedCase& loaded, const Warn& warn) {
+  const PlanInput file(path, warn);
+  SavedPlan saved = file.saved();
+  if (file.rt_plan() && !file.names_its_source()) {
+    if (loaded.is_dicom()) check_same_frame(*file.rt_plan(), loaded.references, warn);
+    for (SavedSeed& seed : saved.seeds) seed.type = 0;
+    return saved;
+  }
+  const JudgedPlan placed = file.place(loaded, SeedFlags{}, warn);
+  saved.seed_types = placed.input.seed_types;
+  saved.seeds.clear();
+  for (const PlacedSeed& seed : placed.planned) {
+    saved.seeds.push_back({.type = seed.type, .xyz_mm = loaded.input.frame.to_patient(seed.xyz_mm)});
+  }
+  return saved;
+}
+
+std::vector<Seed> read_start(const std::string& path, const LoadedCase& loaded, const Warn& warn) {
+  return seeds_on_template(read_seeds(path, loaded, warn), loaded.input, warn);
+}
+
+}  // namespace seedplan

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "brachy/errors.hpp"
+#include "brachy/plan.hpp"
+#include "tools/case_flags.hpp"
+
+namespace seedplan {
+
+/// The seeds of a plan file, a CSV list, an RT Plan or a general solver's solution. Those of an RT Plan that names
+/// no known source are taken to be of the case's first type.
+SavedPlan read_seeds(const std::string& path, const LoadedCase& loaded, const Warn& warn);
+
+/// The same on the case's positions.
+std::vector<Seed> read_start(const std::string& path, const LoadedCase& loaded, const Warn& warn);
+
+}  // namespace seedplan
