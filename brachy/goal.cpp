@@ -88,7 +88,10 @@ std::string_view pop_word(std::string_view& text) {
   return word;
 }
 
-Measure read_measure(std::string_view structure, std::string_view metric) {
+Measure read_measure(std::string_view text) {
+  std::string_view structure = text;
+  std::string metric(pop_word(structure));
+  if (!metric.empty() && find_unit(metric)) metric.insert(0, pop_word(structure));  // As in "D2 cc".
   if (structure.ends_with(':')) structure.remove_suffix(1);
   Measure measure{std::string(structure), read_metric(metric)};
   if (structure.empty()) throw InputError("it names no structure");
@@ -103,13 +106,11 @@ Goal read_goal(std::string_view typed) {
   // The last sign, because a structure's name may hold one too.
   const std::size_t sign = text.find_last_of("<>");
   if (sign == std::string::npos) throw InputError("it has no >= or <=");
-  std::string_view left = std::string_view(text).substr(0, sign);
+  const std::string_view left = std::string_view(text).substr(0, sign);
   std::string_view right = std::string_view(text).substr(sign + 1);
   if (right.starts_with('=')) right.remove_prefix(1);
 
-  std::string metric(pop_word(left));
-  if (!metric.empty() && find_unit(metric)) metric.insert(0, pop_word(left));  // As in "D2 cc".
-  Goal goal{read_measure(left, metric), text[sign] == '>'};
+  Goal goal{read_measure(left), text[sign] == '>'};
   const Amount limit = read_amount(right, goal.measure.metric.kind != Metric::Kind::volume);
   goal.limit = limit.value;
   goal.measure.metric.unit = limit.unit;
@@ -159,12 +160,15 @@ std::string Goal::text() const {
 Measure parse_measure(std::string_view text) {
   try {
     std::string_view rest = text;
-    std::string_view word = pop_word(rest);
-    std::string_view unit;
-    if (find_unit(word)) unit = std::exchange(word, pop_word(rest));
-    Measure measure = read_measure(rest, word);
-    const bool is_dose = measure.metric.kind != Metric::Kind::volume;
-    measure.metric.unit = read_unit(unit, is_dose).unit;
+    std::string_view unit = pop_word(rest);
+    if (!find_unit(unit)) {
+      rest = text;
+      unit = {};
+    }
+    Measure measure = read_measure(rest);
+    const TypedUnit wanted = read_unit(unit, measure.metric.kind != Metric::Kind::volume);
+    if (wanted.scale != 1) throw InputError("doses are given in % or Gy");
+    measure.metric.unit = wanted.unit;
     return measure;
   } catch (const InputError& cause) {
     throw InputError(fmt::format(R"(cannot read the metric {}: {}; write it like "target V90" or "rectum D1cc Gy")",
