@@ -1,0 +1,144 @@
+#include <fmt/core.h>
+#include <sched.h>
+
+#include <algorithm>
+#include <map>
+
+#include "brachy/io/csv.hpp"
+#include "brachy/io/output_file.hpp"
+#include "brachy/io/words.hpp"
+#include "brachy/limits.hpp"
+#include "tools/process.hpp"
+#include "tools/sweep/dispatch.hpp"
+#include "tools/sweep/sweep_file.hpp"
+#include "tools/verb.hpp"
+
+namespace seedplan {
+namespace {
+
+constexpr double kSecondsBetweenTables = 10;
+
+/// Those that this process may use, which in a batch job are fewer than the machine has.
+int usable_cores() {
+  cpu_set_t cores;
+  if (sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
+  return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
+}
+
+/// Collects the rows, shows progress, and keeps the table on disk up to date.
+class SweepTable {
+ public:
+  SweepTable(const Sweep& sweep, std::string path, bool quiet)
+      : sweep_(sweep), path_(std::move(path)), quiet_(quiet), rows_(sweep.size()) {}
+
+  void record(std::size_t index, SweepRow row) {
+    if (row.state == SweepRow::State::pending) return;
+    ++counts_[row.state];
+    ++recorded_;
+    rows_[index] = std::move(row);
+    if (!quiet_) show_progress(index);
+    if (seconds_since(saved_) > kSecondsBetweenTables) save();
+  }
+
+  void save() {
+    std::vector<CsvCell> header = {"case"};
+    for (const Sweep::Axis& axis : sweep_.axes) header.emplace_back(axis.name);
+    header.insert(header.end(), figure_columns().begin(), figure_columns().end());
+    OutputFile file(path_);
+    file.write(csv_row(header));
+    for (std::size_t index = 0; index < rows_.size(); ++index) {
+      const SweepRun run = sweep_.run(index);
+      file.write(CsvCell(run.case_name).written() + ",");
+      for (const std::string& label : run.labels) file.write(CsvCell(label).written() + ",");
+      file.write(figure_cells(rows_[index]));
+    }
+    file.commit();
+    saved_ = Clock::now();
+  }
+
+  std::string summary() {
+    using State = SweepRow::State;
+    const std::size_t pending = rows_.size() - recorded_;
+    return fmt::format("{}: {} solved, {} done before, {} failed{}\n", printable(path_), counts_[State::solved],
+                       counts_[State::done_before], counts_[State::failed],
+                       pending > 0 ? fmt::format(", {} pending; repeat the command to go on", pending) : "");
+  }
+
+ private:
+  void show_progress(std::size_t index) {
+    const SweepRow& row = rows_[index];
+    if (row.state == SweepRow::State::done_before) return;
+    const SweepRun run = sweep_.run(index);
+    std::string line = fmt::format("[{}/{}] {}", recorded_, rows_.size(), run.case_name);
+    for (std::size_t axis = 0; axis < run.labels.size(); ++axis) {
+      line += fmt::format(", {} {}", sweep_.axes[axis].name, run.labels[axis]);
+    }
+    if (row.state == SweepRow::State::failed) {
+      line += ": failed: " + row.text;
+    } else {
+      const double seconds_each = seconds_since(process_start()) / static_cast<double>(counts_[row.state]);
+      line += fmt::format(": {}; about {:.0f} s left", row.text.substr(0, row.text.find(',')),
+                          seconds_each * static_cast<double>(rows_.size() - recorded_));
+    }
+    print_note(printable(line));
+  }
+
+  const Sweep& sweep_;
+  std::string path_;
+  bool quiet_;
+  std::vector<SweepRow> rows_;
+  std::map<SweepRow::State, std::size_t> counts_;
+  std::size_t recorded_ = 0;
+  Clock::time_point saved_ = Clock::now();
+};
+
+class SweepVerb : public Verb {
+ public:
+  void declare(Options& options) override {
+    options.positional("SETTINGS", settings_path_, "A JSON file of cases, fixed options and options to vary");
+    options.text("output", "FOLDER", folder_, "Gets results.csv and the plans; runs that it holds are not repeated")
+        .short_name('o')
+        .required();
+    options.integer("jobs", "N", jobs_, {1, limits::kThreads},
+                    "Runs at once; by default as many as the cores hold, and under mpirun one for each rank");
+    options.flag("quiet", quiet_, "Show no progress").short_name('q');
+  }
+
+  void run(Options& /*options*/) override {
+    const std::stop_token stop = stop_on_signal();
+    const bool over_mpi = launched_by_mpi();
+    if (over_mpi && jobs_) throw InputError("--jobs does not go with mpirun, whose -n sets the runs at once");
+    if (folder_.empty()) throw InputError("--output needs the name of a folder");
+    const Sweep sweep = read_sweep_file(settings_path_, print_warning);
+    const std::string table_path = folder_ + (folder_.ends_with('/') ? "results.csv" : "/results.csv");
+    if (same_file(table_path, settings_path_)) throw InputError(table_path + ": the table would replace the settings");
+    prepare_sweep_folder(folder_);
+
+    SweepTable table(sweep, table_path, quiet_);
+    const Workload work{
+        sweep.size(), stop,
+        [&](std::size_t index, const std::stop_token& token) { return perform_run(sweep.run(index), folder_, token); },
+        [&](std::size_t index, SweepRow row) { table.record(index, std::move(row)); }};
+    if (!over_mpi) {
+      const int fitting = sweep.most_threads == 0 ? 1 : std::max(1, usable_cores() / sweep.most_threads);
+      dispatch_locally(work, jobs_.value_or(fitting));
+    } else if (!dispatch_over_mpi(work)) {
+      return;
+    }
+    table.save();
+    print_result(table.summary());
+  }
+
+ private:
+  std::string settings_path_;
+  std::string folder_;
+  std::optional<int> jobs_;
+  bool quiet_ = false;
+};
+
+const VerbRegistration kSweepVerb =
+    register_verb<SweepVerb>("sweep", "Solve many cases and settings into one table",
+                             {"seedplan sweep study.json -o study", "mpirun -n 64 seedplan sweep study.json -o study"});
+
+}  // namespace
+}  // namespace seedplan

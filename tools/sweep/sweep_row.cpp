@@ -1,0 +1,155 @@
+#include "tools/sweep/sweep_row.hpp"
+
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <cerrno>
+#include <cstdint>
+#include <system_error>
+
+#include "brachy/evaluation.hpp"
+#include "brachy/io/case_file.hpp"
+#include "brachy/io/csv.hpp"
+#include "brachy/io/output_file.hpp"
+#include "brachy/io/text_file.hpp"
+#include "brachy/io/words.hpp"
+
+namespace seedplan {
+namespace {
+
+constexpr int kPercentDecimals = 2;
+constexpr std::array kTableGroups = {"rectum", "urethra", "contour", "uniformity"};
+constexpr std::array kTableMeasures = {"target V100", "target V150", "target V200", "target D90",
+                                       "urethra D10", "urethra D30", "rectum D2cc", "rectum D0.1cc"};
+
+/// FNV-1a, which unlike std::hash is the same on every machine of a cluster.
+std::uint64_t digest_of(std::string_view text) {
+  std::uint64_t digest = 0xcbf29ce484222325ULL;
+  for (const unsigned char byte : text) digest = (digest ^ byte) * 0x100000001b3ULL;
+  return digest;
+}
+
+/// Names a run by all that decides its result, so that it is found again after the settings file is extended or
+/// reordered, and is not after its case changes.
+std::string run_name(const SweepRun& run, const Case& input, Settings settings) {
+  std::ranges::stable_sort(settings, {}, &Settings::value_type::first);
+  std::string identity = SEEDPLAN_VERSION + case_json(input).dump_line();
+  for (const auto& [name, value] : settings) identity += fmt::format("\n{}={}", name, name == "source" ? "" : value);
+  std::string stem = run.case_name.substr(run.case_name.rfind('/') + 1);
+  stem = stem.substr(0, std::min<std::size_t>(stem.rfind('.'), 40));
+  std::erase_if(stem, [](unsigned char letter) { return std::isalnum(letter) == 0 && letter != '-'; });
+  return fmt::format("{}-{:016x}", stem.empty() ? "case" : stem, digest_of(identity));
+}
+
+CsvCell percent_cell(std::optional<double> value) { return value ? CsvCell(*value, kPercentDecimals) : CsvCell(""); }
+
+std::vector<CsvCell> dose_cells(const Evaluation& figures) {
+  std::vector<CsvCell> cells = {figures.seeds, figures.needles};
+  for (const std::string_view name : kTableGroups) {
+    const auto group = std::ranges::find(figures.groups, name, &GroupScore::name);
+    cells.push_back(group == figures.groups.end() ? CsvCell("") : percent_cell(group->percent_in_bounds()));
+  }
+  cells.push_back(figures.coverage ? percent_cell(figures.coverage->lower_percent) : CsvCell(""));
+  cells.push_back(figures.coverage ? percent_cell(figures.coverage->upper_percent) : CsvCell(""));
+  for (const std::string_view text : kTableMeasures) {
+    const Measure measure = parse_measure(text);
+    const StructureDose* structure = figures.find(measure.structure);
+    cells.push_back(structure ? percent_cell(measure.metric.value(structure->dvh, figures.prescription_gy)) : "");
+  }
+  const auto missed = std::ranges::count_if(figures.goals, [](const GoalResult& goal) { return !goal.met(); });
+  cells.push_back(figures.goals.empty() ? CsvCell("") : CsvCell(missed));
+  return cells;
+}
+
+std::string solved_cells(const LoadedCase& loaded, const Plan& plan, const std::string& plan_name,
+                         const std::string& warnings) {
+  std::vector<CsvCell> cells = {status_name(plan.status),
+                                plan.penalty,
+                                plan.bound,
+                                percent_cell(100 * relative_gap(plan.penalty, plan.bound)),
+                                plan.stats.nodes,
+                                CsvCell(plan.stats.seconds, 3)};
+  const auto doses = dose_cells(evaluate(loaded.input, planned_seeds(loaded.input, plan.seeds), {loaded.goals}));
+  cells.insert(cells.end(), doses.begin(), doses.end());
+  cells.insert(cells.end(), {plan_name, warnings});
+  return csv_row(cells);
+}
+
+SweepRow solve_run(const SweepRun& run, const std::string& folder, const std::stop_token& stop) {
+  RunFlags flags;
+  flags.set(run.settings);
+  std::string warnings;
+  LoadedCase loaded = flags.input.load(
+      run.case_path, [&](const std::string& doubt) { warnings += (warnings.empty() ? "" : "; ") + printable(doubt); });
+  const Settings settings = loaded.settings(flags.options);
+  const std::string name = run_name(run, loaded.input, settings);
+  const std::string plan_name = "plans/" + name + ".json";
+  const std::string plan_path = folder + "/" + plan_name;
+  const std::string row_path = folder + "/rows/" + name + ".csv";
+  const std::string header = csv_row({figure_columns().begin(), figure_columns().end()});
+  if (access(plan_path.c_str(), R_OK) == 0 && access(row_path.c_str(), R_OK) == 0) {
+    const std::string saved = read_bytes(row_path, limits::kTextFileBytes);
+    if (saved.size() > header.size() && saved.starts_with(header) && saved.ends_with('\n')) {
+      return {SweepRow::State::done_before, saved.substr(header.size())};
+    }
+  }
+
+  const Plan plan = loaded.solve(flags.model.model(loaded.usual_model()), flags.solve_options(), {.stop = stop});
+  if (stop.stop_requested()) return {};
+  const std::string cells = solved_cells(loaded, plan, plan_name, warnings);
+  // The row goes last: it is what marks the run as done.
+  write_plan_file(plan_path, loaded.input, plan, settings);
+  write_file(row_path, header + cells);
+  return {SweepRow::State::solved, cells};
+}
+
+void make_folder(const std::string& path) {
+  if (mkdir(path.c_str(), 0777) == 0 || errno == EEXIST) return;
+  throw InputError(
+      fmt::format("{}: cannot make this folder: {}", printable(path), std::generic_category().message(errno)));
+}
+
+}  // namespace
+
+const std::vector<std::string>& figure_columns() {
+  static const std::vector<std::string> columns = [] {
+    std::vector<std::string> names = {"status", "penalty", "bound", "gap_percent",
+                                      "nodes",  "seconds", "seeds", "needles"};
+    for (const std::string group : kTableGroups) names.push_back(group + "_in_bounds");
+    names.insert(names.end(), {"L", "U"});
+    for (const char* measure : kTableMeasures) std::ranges::replace(names.emplace_back(measure), ' ', '_');
+    names.insert(names.end(), {"goals_missed", "plan", "message"});
+    return names;
+  }();
+  return columns;
+}
+
+std::string figure_cells(const SweepRow& row) {
+  if (row.state == SweepRow::State::solved || row.state == SweepRow::State::done_before) return row.text;
+  std::vector<CsvCell> cells(figure_columns().size(), "");
+  cells.front() = row.state == SweepRow::State::failed ? "failed" : "pending";
+  cells.back() = row.text;
+  return csv_row(cells);
+}
+
+void prepare_sweep_folder(const std::string& folder) {
+  for (const char* part : {"", "/plans", "/rows"}) {
+    make_folder(folder + part);
+    check_writable(folder + part + "/results.csv");
+  }
+}
+
+SweepRow perform_run(const SweepRun& run, const std::string& folder, const std::stop_token& stop) {
+  if (stop.stop_requested()) return {};
+  try {
+    return solve_run(run, folder, stop);
+  } catch (const std::exception& error) {
+    return {SweepRow::State::failed, printable(error.what())};
+  }
+}
+
+}  // namespace seedplan

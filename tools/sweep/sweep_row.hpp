@@ -1,0 +1,31 @@
+#pragma once
+
+#include <stop_token>
+#include <string>
+#include <vector>
+
+#include "tools/sweep/sweep_file.hpp"
+
+namespace seedplan {
+
+/// What became of one run.
+struct SweepRow {
+  enum class State : char { pending, solved, done_before, failed };
+  State state = State::pending;
+  std::string text;  ///< The figures as one line of CSV, or the cause of a failure.
+};
+
+/// The columns that follow the case and the axes.
+const std::vector<std::string>& figure_columns();
+
+/// The row's cells for those columns, with a line end.
+std::string figure_cells(const SweepRow& row);
+
+/// Makes `folder` and its subfolders, and checks that they can be written. Throws InputError.
+void prepare_sweep_folder(const std::string& folder);
+
+/// Solves a run and saves its plan and figures in `folder`, unless they are there already. A run that is stopped
+/// stays pending. It never throws, and several may run at once.
+SweepRow perform_run(const SweepRun& run, const std::string& folder, const std::stop_token& stop);
+
+}  // namespace seedplan
