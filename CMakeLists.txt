@@ -7,6 +7,8 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
 endif()
 
 option(SEEDPLAN_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(SEEDPLAN_INSTALL "Add the rules to install and package seedplan" ${PROJECT_IS_TOP_LEVEL})
+option(SEEDPLAN_MPI "Let sweep run under mpirun, where MPI is found" ON)
 option(SEEDPLAN_WERROR "Treat compiler warnings as errors" OFF)
 set(SEEDPLAN_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined or thread")
 set(SEEDPLAN_REFERENCE_DATA "" CACHE PATH "Folder with dicom/ and tg43/ reference data for the optional tests")
@@ -34,6 +36,8 @@ target_link_libraries(seedplan_settings INTERFACE fmt::fmt)
 target_compile_definitions(seedplan_settings INTERFACE SEEDPLAN_VERSION="${PROJECT_VERSION}")
 target_compile_options(seedplan_settings INTERFACE
   -Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-math-errno $<$<BOOL:${SEEDPLAN_WERROR}>:-Werror>)
+# A project that fetches this one and names no build type would get a solver many times slower.
+target_compile_options(seedplan_settings INTERFACE "$<$<CONFIG:>:-O3;-DNDEBUG>")
 if(SEEDPLAN_SANITIZE)
   target_compile_options(seedplan_settings INTERFACE
     -fsanitize=${SEEDPLAN_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
@@ -43,6 +47,7 @@ endif()
 # One static library for each layer, from all the sources in its folder.
 function(seedplan_layer name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${name}/*.cpp)
+  list(REMOVE_ITEM sources ${PROJECT_SOURCE_DIR}/solver/library.cpp)
   add_library(seedplan_${name} STATIC ${sources})
   target_link_libraries(seedplan_${name} PUBLIC seedplan_settings ${ARGN})
 endfunction()
@@ -53,9 +58,36 @@ seedplan_layer(heuristics seedplan_brachy PRIVATE PkgConfig::Highway)
 seedplan_layer(lp seedplan_brachy PRIVATE PkgConfig::Clp PkgConfig::Highway Eigen3::Eigen)
 seedplan_layer(solver seedplan_lp seedplan_heuristics PRIVATE TBB::tbb PkgConfig::Highway)
 
+# The public library. It is shared, so that its users need none of the layers' dependencies to build.
+add_library(seedplan_library SHARED solver/library.cpp)
+add_library(seedplan::seedplan ALIAS seedplan_library)
+target_link_libraries(seedplan_library PRIVATE seedplan_solver)
+target_compile_features(seedplan_library PUBLIC cxx_std_20)
+target_include_directories(seedplan_library INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/solver/include>)
+target_link_options(seedplan_library PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/solver/library.map)
+set_target_properties(seedplan_library PROPERTIES OUTPUT_NAME seedplan EXPORT_NAME seedplan
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+
 add_subdirectory(tools)
+
+if(SEEDPLAN_MPI)
+  find_package(MPI QUIET COMPONENTS C)
+endif()
+if(SEEDPLAN_MPI AND MPI_C_FOUND)
+  set_source_files_properties(tools/sweep/dispatch_mpi.cpp DIRECTORY tools PROPERTIES
+    COMPILE_DEFINITIONS "SEEDPLAN_WITH_MPI;OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX"
+    INCLUDE_DIRECTORIES "${MPI_C_INCLUDE_DIRS}")
+  target_link_libraries(seedplan PRIVATE ${MPI_C_LIBRARIES})
+else()
+  message(STATUS "seedplan: without MPI; sweep will use the local cores only")
+endif()
+
+if(SEEDPLAN_INSTALL)
+  add_subdirectory(tools/install)
+endif()
 if(SEEDPLAN_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
+  add_subdirectory(tests/library)
   add_subdirectory(bench)
 endif()

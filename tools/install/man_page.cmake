@@ -1,0 +1,28 @@
+# Fills TEMPLATE with each command's own help, so that the man page cannot fall behind the program.
+
+function(read_help result)
+  execute_process(COMMAND ${PROGRAM} ${ARGN} --help OUTPUT_VARIABLE text COMMAND_ERROR_IS_FATAL ANY)
+  set(${result} "${text}" PARENT_SCOPE)
+endfunction()
+
+read_help(overview)
+string(REGEX MATCH "\nCommands:\n(  [^\n]*\n)+" listing "${overview}")
+string(REGEX MATCHALL "\n  [a-z]+" verbs "${listing}")
+if(NOT verbs)
+  message(FATAL_ERROR "seedplan --help lists no commands")
+endif()
+
+foreach(verb IN LISTS verbs)
+  string(STRIP "${verb}" verb)
+  read_help(help ${verb})
+  string(STRIP "${help}" help)
+  string(REPLACE "\\" "\\e" help "${help}")
+  string(REPLACE "-" "\\-" help "${help}")
+  string(REPLACE "'" "\\(aq" help "${help}")
+  string(REPLACE "\n." "\n\\&." help "${help}")
+  string(TOUPPER ${verb} title)
+  string(APPEND COMMANDS ".SH SEEDPLAN ${title}\n.nf\n${help}\n.fi\n")
+endforeach()
+string(STRIP "${COMMANDS}" COMMANDS)
+configure_file(${TEMPLATE} ${PAGE} @ONLY)
+file(TOUCH ${PAGE})
