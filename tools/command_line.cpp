@@ -78,6 +78,9 @@ bool parse_command_line(const VerbRegistration& verb, std::vector<std::string> a
   } catch (const CLI::CallForHelp&) {
     print_result(app.help());
     return false;
+  } catch (const CLI::ArgumentMismatch& error) {
+    const std::string_view message = error.what();
+    throw InputError(fmt::format("{} needs a value", message.substr(0, message.find(':'))));
   } catch (const CLI::ParseError& error) {
     // A misspelt option is the cause of whatever then seems to be missing.
     refuse_unknown(verb, options, app.remaining());

@@ -33,7 +33,8 @@ class CsvScanner {
   /// Without the empty cells at its end, so an empty row or a comment has none.
   CsvTable::Row next_row() {
     CsvTable::Row row{line_++, {}};
-    if (rest_.starts_with('#')) rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size()));
+    // Without the space it could be a label such as #1, or a spreadsheet's #N/A, and the row would vanish.
+    if (rest_.starts_with("# ")) rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size()));
     do {
       row.cells.push_back(next_cell());
     } while (take(separator_));

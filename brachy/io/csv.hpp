@@ -30,7 +30,7 @@ class CsvCell {
 std::string csv_row(const std::vector<CsvCell>& cells);
 
 /// A table as people and spreadsheets save it: separated by commas, semicolons, tabs or bars, with decimal points or
-/// commas, empty rows, '#' comments and any titles above the header.
+/// commas, empty rows, "# " comments and any titles above the header.
 class CsvTable {
  public:
   /// The header is the first row that has one of `header_names`. `bytes` may be in any encoding.

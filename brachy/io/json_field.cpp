@@ -63,7 +63,7 @@ JsonField JsonField::read_file(const std::string& path, Warn warn) {
 
 JsonField JsonField::parse(std::string_view bytes, std::string origin, Warn warn) {
   auto document = std::make_shared<Document>();
-  document->root = parse_json(decode_text(bytes, origin), origin);
+  document->root = parse_json(decode_text(bytes, origin, warn), origin);
   document->origin = std::move(origin);
   document->warn = std::move(warn);
   return {document, &document->root};

@@ -6,6 +6,7 @@
 
 #include "brachy/errors.hpp"
 #include "brachy/io/json.hpp"
+#include "brachy/io/text_file.hpp"
 #include "brachy/io/words.hpp"
 #include "brachy/limits.hpp"
 
@@ -15,6 +16,7 @@ namespace {
 // The usual slips in plain words. `at` is the last character that the parser read.
 std::string syntax_fault(std::string_view text, std::size_t at, std::string_view parser_message) {
   if (trimmed(text).empty()) return "the file is empty";
+  if (!starts_like_json(text)) return "the file does not start with '{'";
   if (at >= text.size()) return "the file ends too early";
   const char last = text[at];
   const std::string_view before = trimmed(text.substr(0, at));

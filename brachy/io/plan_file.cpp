@@ -91,6 +91,7 @@ SavedPlan parse_plan(std::string_view bytes, const std::string& origin, const Wa
   SavedPlan plan = starts_like_json(bytes) ? read_saved_plan(JsonField::parse(bytes, origin, warn))
                                            : SavedPlan{.seeds = parse_seeds_csv(bytes, origin)};
   plan.origin = origin;
+  if (plan.seeds.empty() && plan.implanted.empty() && warn) warn(origin + ": it lists no seeds");
   std::vector<Vec3> typed_places;
   for (const SavedSeed& seed : plan.seeds) {
     if (!seed.position) typed_places.push_back(*seed.xyz_mm);

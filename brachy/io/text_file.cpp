@@ -17,6 +17,8 @@
 namespace seedplan {
 namespace {
 
+constexpr std::string_view kGuessedEncoding = "WINDOWS-1252";
+
 [[noreturn]] void fail_to_read(const std::string& path) {
   throw InputError(fmt::format("{}: cannot read it: {}", path, std::generic_category().message(errno)));
 }
@@ -36,7 +38,7 @@ std::string_view encoding_of(std::string_view bytes) {
   if (bytes.starts_with("\xff\xfe") || (!zero(0) && zero(1))) return zero(2) && zero(3) ? "UTF-32LE" : "UTF-16LE";
   if (zero(0) && zero(1)) return "UTF-32BE";
   if (bytes.starts_with("\xfe\xff") || zero(0)) return "UTF-16BE";
-  return is_utf8(bytes) ? "UTF-8" : "WINDOWS-1252";
+  return is_utf8(bytes) ? "UTF-8" : kGuessedEncoding;
 }
 
 std::string to_utf8(std::string_view bytes, const std::string& encoding, const std::string& origin) {
@@ -51,7 +53,7 @@ std::string to_utf8(std::string_view bytes, const std::string& encoding, const s
   std::size_t out_left = text.size();
   iconv(converter, &in, &in_left, &out, &out_left);
   iconv_close(converter);
-  if (in_left > 0) throw InputError(fmt::format("{}: it is cut short, or is not text in UTF-8 or UTF-16", origin));
+  if (in_left > 0) throw InputError(fmt::format("{}: it is cut short or in an unknown encoding; save it as UTF-8", origin));
   text.resize(text.size() - out_left);
   return text;
 }
@@ -93,7 +95,7 @@ std::string read_bytes(const std::string& path, std::size_t max_bytes) {
       fmt::format("{}: the file is larger than the limit of {:g} MiB", path, static_cast<double>(max_bytes) / 0x1p20));
 }
 
-std::string decode_text(std::string_view bytes, const std::string& origin) {
+std::string decode_text(std::string_view bytes, const std::string& origin, const Warn& warn) {
   constexpr std::string_view kByteOrderMark = "\ufeff";
   constexpr char kDosEndOfFile = '\x1a';
   if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xd0\xcf\x11\xe0")) {
@@ -102,6 +104,9 @@ std::string decode_text(std::string_view bytes, const std::string& origin) {
   const std::string encoding(encoding_of(bytes));
   std::string text = encoding == "UTF-8" ? std::string(bytes) : to_utf8(bytes, encoding, origin);
   if (text.find('\0') != std::string::npos) throw InputError(fmt::format("{}: it is not a text file", origin));
+  if (encoding == kGuessedEncoding && warn) {
+    warn(fmt::format("{}: it is not UTF-8, so names in it are read as Windows-1252 and may be wrong", origin));
+  }
   if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
   if (text.ends_with(kDosEndOfFile)) text.pop_back();
   unify_line_ends(text);

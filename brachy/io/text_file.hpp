@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "brachy/errors.hpp"
 #include "brachy/limits.hpp"
 
 namespace seedplan {
@@ -15,8 +16,8 @@ std::string read_bytes(const std::string& path, std::size_t max_bytes);
 std::string read_first_bytes(const std::string& path, std::size_t count);
 
 /// Text as UTF-8 with "\n" line ends and no byte-order mark. Reads UTF-8, UTF-16 and UTF-32, and takes
-/// anything else as Windows-1252. Throws InputError, naming `origin`, for binary data.
-std::string decode_text(std::string_view bytes, const std::string& origin);
+/// anything else as Windows-1252, with a warning. Throws InputError, naming `origin`, for binary data.
+std::string decode_text(std::string_view bytes, const std::string& origin, const Warn& warn = {});
 
 /// Every text input is read through here.
 std::string read_text_file(const std::string& path, std::size_t max_bytes = limits::kTextFileBytes);

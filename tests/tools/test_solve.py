@@ -115,6 +115,7 @@ def test_conflicting_rules_are_exit_3(seedplan, cases, tmp_path):
         ("", "a command is needed"),
         ("slove", 'did you mean "solve"?'),
         ("solve case.json", "--output is required"),
+        ("solve case.json -o", "--output needs a value"),
         ("solve -o plan.json", "INPUT is required"),
         ("solve none.json -o plan.json", "none.json: cannot read it: No such file"),
         ("solve broken.json -o plan.json", "broken.json: not valid JSON at line 1"),

@@ -26,6 +26,9 @@ TEST_CASE("every encoding and line end gives the same text") {
     CHECK(decode_text(bytes, "f") == "a\u00e9\n");
   }
   CHECK_REFUSED(decode_text("\xff\xfe\x61\0b"s, "f"), "f: it is cut short");
+  std::string doubt;
+  decode_text("\xe9", "f", [&](const std::string& warning) { doubt = warning; });
+  CHECK(doubt.starts_with("f: it is not UTF-8"));
   CHECK_REFUSED(decode_text("abc\0def"s, "f"), "not a text file");
   CHECK_REFUSED(decode_text("PK\x03\x04", "f"), "save a sheet as CSV");
 }
@@ -101,6 +104,7 @@ TEST_CASE("CSV that could be misread is refused") {
   CHECK_REFUSED(parse("x,y,z\n\"1,234\",0,0\n"),
                 "line 2, column \"x\": \"1,234\" may have a decimal mark or a thousands");
   CHECK_REFUSED(parse("x;y;z\n1.234;0,5;0\n"), "\"1.234\" may have a decimal mark");
+  CHECK_REFUSED(parse("x,y,z\n#N/A,2,3\n"), "expected a finite number, not \"#N/A\"");
   CHECK_REFUSED(parse("x,y,z\n1,2\n"), "column \"z\": the cell is empty");
   CHECK_REFUSED(parse("x,y,z\n1,2,inf\n"), "expected a finite number");
   CHECK_REFUSED(parse("x,y,z\n\"1,2,3\n"), "line 2: a quote is not closed");
