@@ -32,9 +32,8 @@ bool is_reached_through(const Structure& organ, Vec3 position) {
 
 int block_hole(Case& input, Vec2 hole_mm) {
   constexpr double kTypedToleranceMm = 0.25;
-  return block_where(input, [&](Vec3 xyz) {
-    return std::hypot(xyz.x - hole_mm.x, xyz.y - hole_mm.y) <= kTypedToleranceMm;
-  });
+  return block_where(input,
+                     [&](Vec3 xyz) { return std::hypot(xyz.x - hole_mm.x, xyz.y - hole_mm.y) <= kTypedToleranceMm; });
 }
 
 bool keep_clear_of(Case& input, PointKind organ, double clearance_mm) {

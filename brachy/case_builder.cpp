@@ -42,7 +42,8 @@ void check_size(const Structure& target, const CaseGeometry& geometry) {
   const Box box = bounding_box(target);
   const Vec3 size = box.high - box.low + 2 * geometry.seed_margin_mm * Vec3{1, 1, 1};
   if (const double widest = std::max({size.x, size.y, size.z}); widest > kLargestTargetMm) {
-    throw InputError(fmt::format("the target is {:.0f} mm across, more than the limit of {}", widest, kLargestTargetMm));
+    throw InputError(
+        fmt::format("the target is {:.0f} mm across, more than the limit of {}", widest, kLargestTargetMm));
   }
   const double planes = std::ceil(size.z / geometry.plane_spacing_mm);
   const auto count = [&](double spacing) { return std::floor(planes * size.x * size.y / (2 * spacing * spacing)); };
@@ -146,9 +147,10 @@ Case build_case(Anatomy anatomy, const CaseGeometry& geometry, const Warn& warn)
   built.positions_mm = positions_of(anatomy, target, lattice, geometry);
   if (built.positions_mm.empty()) {
     const Vec3 size = box.high - box.low;
-    throw InputError(fmt::format("no template position lies inside the target {}, which measures {:.3g} x {:.3g} x "
-                                 "{:.3g} mm; are its coordinates centimetres?",
-                                 in_quotes(target.name), size.x, size.y, size.z));
+    throw InputError(
+        fmt::format("no template position lies inside the target {}, which measures {:.3g} x {:.3g} x "
+                    "{:.3g} mm; are its coordinates centimetres?",
+                    in_quotes(target.name), size.x, size.y, size.z));
   }
   built.point_groups = paper_groups(anatomy, target, lattice, geometry);
   for (const auto& [organ, kind] :

@@ -19,6 +19,11 @@ double area_mm2(const Slice& slice);
 /// Each slice's area times its slab's thickness.
 double volume_cc(const Structure& structure);
 
+/// Slabs meet half way between planes, and an end slab is a whole step thick. A step of more than three times those
+/// beside it is a gap between two parts, unless it is no larger than slices commonly are.
+/// The slices must be in rising z.
+void set_slabs(std::vector<Slice>& slices, double lone_plane_mm);
+
 /// The box around the outlines and the slab. All zero where there is no vertex.
 Box bounding_box(const Slice& slice);
 Box bounding_box(const Structure& structure);

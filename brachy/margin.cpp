@@ -37,8 +37,8 @@ Raster raster_around(const Structure& structure, double reach) {
   const double step = std::max(std::max(size.x, size.y) / kMostNodesAcross, 0.8);
   const auto count = [&](double mm) { return static_cast<int>(std::ceil(mm / step)) + 3; };
   const auto first = [&](double low, double high, double mm) { return (low + high - (count(mm) - 1) * step) / 2; };
-  return {{first(box.low.x, box.high.x, size.x), first(box.low.y, box.high.y, size.y)}, step, count(size.x),
-          count(size.y)};
+  return {
+      {first(box.low.x, box.high.x, size.x), first(box.low.y, box.high.y, size.y)}, step, count(size.x), count(size.y)};
 }
 
 struct Clearing {
@@ -54,7 +54,8 @@ std::vector<Clearing> clearings_of(const Slice& slice, const Raster& raster, Mar
     const double gap = std::hypot(place.x - nearest.x, place.y - nearest.y);
     const double signed_gap = contains(slice, place) ? -gap : gap;
     const double backwards = gap > 0 ? (place.y - nearest.y) / signed_gap * std::numbers::sqrt2 : 0;
-    clearings.push_back({signed_gap, std::lerp(margin.all_round_mm, margin.posterior_mm, std::clamp(backwards, 0., 1.))});
+    clearings.push_back(
+        {signed_gap, std::lerp(margin.all_round_mm, margin.posterior_mm, std::clamp(backwards, 0., 1.))});
   }
   return clearings;
 }
@@ -118,7 +119,8 @@ void check_effort(const Structure& structure) {
     for (const Polygon& polygon : slice.polygons) vertices += polygon.size();
   }
   if (structure.slices.size() > kMostSlices || vertices > kMostVertices) {
-    throw InputError(fmt::format("a margin needs contours of at most {} planes and {} vertices", kMostSlices, kMostVertices));
+    throw InputError(
+        fmt::format("a margin needs contours of at most {} planes and {} vertices", kMostSlices, kMostVertices));
   }
 }
 

@@ -87,8 +87,8 @@ Structure structure_beside(const StructureSet& set, const Roi& roi, const Roi& t
   }
   std::optional<Structure> structure = structure_of(roi, frame, set.plane_spacing_mm);
   if (!structure) {
-    throw InputError(fmt::format("{}: its contours are not parallel to {}", where,
-                                 &roi == &target ? "each other" : "the target's"));
+    throw InputError(
+        fmt::format("{}: its contours are not parallel to {}", where, &roi == &target ? "each other" : "the target's"));
   }
   if (structure->slices.empty()) throw InputError(fmt::format("{}: its contours enclose no area", where));
   if (warn) warn_of_omissions(roi, *structure, where, warn);
@@ -129,7 +129,8 @@ ChosenAnatomy choose_anatomy(const StructureSet& set, const OrganChoice& choice,
 
   const auto take = [&](Organ organ, const std::string& given) -> std::optional<Structure> {
     const Roi* roi = roi_for(set, organ, given, warn);
-    chosen.description += fmt::format("; {}: {}", organ_name(organ), roi != nullptr ? "ROI " + roi_label(*roi) : "none");
+    chosen.description +=
+        fmt::format("; {}: {}", organ_name(organ), roi != nullptr ? "ROI " + roi_label(*roi) : "none");
     if (roi == nullptr) return std::nullopt;
     if (std::ranges::count(taken, roi) > 0) {
       throw InputError(fmt::format("{}: ROI {} cannot be the {} and another organ too; choose with --{}", set.path,

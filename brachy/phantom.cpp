@@ -25,20 +25,24 @@ class GlandForm {
         bend_(random.uniform(-0.1, 0.05)) {
     const double skew = mirrored ? 0 : 1;
     lean_ = skew * random.uniform(-0.06, 0.06);
-    for (Ripple& ripple : ripples_) ripple = {0.015 * random.normal(), skew * 0.02 * random.normal(), random.uniform(-1, 1)};
+    for (Ripple& ripple : ripples_)
+      ripple = {0.015 * random.normal(), skew * 0.02 * random.normal(), random.uniform(-1, 1)};
   }
 
   double length() const { return length_; }
   Vec2 middle(double height) const { return {lean_ * height, bend_ * height * height}; }
   /// The ends are blunt, as contoured glands are.
-  double girth(double height) const { return std::sqrt(1 - 0.85 * std::pow(std::abs(height), 2.5)) * (1 + taper_ * height); }
+  double girth(double height) const {
+    return std::sqrt(1 - 0.85 * std::pow(std::abs(height), 2.5)) * (1 + taper_ * height);
+  }
   double half_depth(double height) const { return depth_ * girth(height); }
 
   Vec2 outline(double height, double angle) const {
     double radius = 1 - flat_back_ * std::cos(3 * angle);
     double waves = 2;
     for (const Ripple& ripple : ripples_) {
-      radius += (ripple.even * std::cos(waves * angle) + ripple.odd * std::sin(waves * angle)) * (1 + ripple.fade * height);
+      radius +=
+          (ripple.even * std::cos(waves * angle) + ripple.odd * std::sin(waves * angle)) * (1 + ripple.fade * height);
       waves += 1;
     }
     return {middle(height).x + girth(height) * radius * std::sin(angle),

@@ -118,7 +118,8 @@ std::vector<Vec2> points_on_outline(const Slice& slice, double spacing_mm) {
       const double length = edge_length(i);
       while (ahead < length) {
         const double share = ahead / length;
-        points.push_back({std::lerp(polygon[i].x, edge_end(i).x, share), std::lerp(polygon[i].y, edge_end(i).y, share)});
+        points.push_back(
+            {std::lerp(polygon[i].x, edge_end(i).x, share), std::lerp(polygon[i].y, edge_end(i).y, share)});
         ahead += step;
       }
       ahead -= length;

@@ -175,7 +175,8 @@ class ClinicalSearch {
       plan.seeds = best_->seeds;
       plan.penalty = plan_penalty(result.sampled, kClinical, plan.seeds);
       plan.bound = std::min(plan.bound, plan.penalty);
-      if (plan.status == Status::optimal && relative_gap(plan.penalty, plan.bound) > 1e-6) plan.status = Status::gap_limit;
+      if (plan.status == Status::optimal && relative_gap(plan.penalty, plan.bound) > 1e-6)
+        plan.status = Status::gap_limit;
     }
     add_stats(plan.stats, stats_);
     plan.stats.seconds = seconds_since(control_.started);

@@ -15,7 +15,10 @@
 #include "solver/clinical.hpp"
 
 namespace seedplan {
-double knob(const char* name, double usual) { const char* v = std::getenv(name); return v ? std::atof(v) : usual; }
+double knob(const char* name, double usual) {
+  const char* v = std::getenv(name);
+  return v ? std::atof(v) : usual;
+}
 namespace {
 
 constexpr std::size_t kMostGoals = 32;
@@ -81,14 +84,16 @@ void ClinicalModel::add_term(const Goal& goal, bool is_asked) {
   auto region = std::ranges::find(regions_, structure, &Region::structure);
   if (region == regions_.end()) {
     const double pool_size = is_target ? 24'000 : 6'000;
-    region = regions_.insert(region, {structure, volume_cc(*structure),
-                                      sample_volume(*structure, spacing_for_count(*structure, pool_size), 1).points_mm});
+    region =
+        regions_.insert(region, {structure, volume_cc(*structure),
+                                 sample_volume(*structure, spacing_for_count(*structure, pool_size), 1).points_mm});
     sort_by_place(region->pool);
   }
   Term term{goal, is_asked, static_cast<int>(region - regions_.begin())};
   // A mean dose is steered by its median.
   const double limit_gy = goal.measure.metric.unit == Unit::gy ? goal.limit : goal.limit / 100 * input_.prescription_gy;
-  const DvhCorner corner = corner_of(goal, region->volume_cc, input_.prescription_gy).value_or(DvhCorner{limit_gy, 0.5});
+  const DvhCorner corner =
+      corner_of(goal, region->volume_cc, input_.prescription_gy).value_or(DvhCorner{limit_gy, 0.5});
   term.dose_gy = corner.dose_gy;
   term.allowed_share = goal.at_least ? 1 - corner.share : corner.share;
   // Using up any goal's whole allowance costs about the same, and V100 >= 98 gets the weight 1.
@@ -175,7 +180,9 @@ ClinicalVerdict ClinicalModel::judge(std::span<const Seed> seeds) {
     // A goal that is only just met could be missed by another program's sampling.
     constexpr double kSafeStrain = 0.97;
     verdict.cost += 100 * std::clamp(strain - kSafeStrain, 0.0, 1 - kSafeStrain);
-    if (!result.met()) verdict.shortfall += 0.1 + std::max(strain - 1, 0.0) * (term.allowed_share + kLeastShare) / (term.allowed_share + 0.01);
+    if (!result.met())
+      verdict.shortfall +=
+          0.1 + std::max(strain - 1, 0.0) * (term.allowed_share + kLeastShare) / (term.allowed_share + 0.01);
   }
   verdict.cost += plan_penalty(base_, {ModelKind::clinical}, seeds);
   return verdict;

@@ -113,8 +113,12 @@ void CaseFlags::declare_spacings(Options& options) {
 
 void CaseFlags::declare(Options& options) {
   const auto add_goal = [this](const std::string& text) { goals_.push_back(parse_goal(text)); };
-  const auto set_origin = [this](const std::string& text) { geometry_.template_origin_mm = parse_coordinates(text, 3); };
-  const auto set_offset = [this](const std::string& text) { geometry_.template_offset_mm = parse_coordinates(text, 2); };
+  const auto set_origin = [this](const std::string& text) {
+    geometry_.template_origin_mm = parse_coordinates(text, 3);
+  };
+  const auto set_offset = [this](const std::string& text) {
+    geometry_.template_offset_mm = parse_coordinates(text, 2);
+  };
   const Range margin{0, 20};
 
   options.group("Dose");

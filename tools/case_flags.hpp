@@ -21,9 +21,9 @@ namespace seedplan {
 /// An INPUT with the flags applied.
 struct LoadedCase {
   Case input;
-  std::vector<Goal> goals;     ///< As given, until solve() or prepare() fills in the clinical model's usual ones.
-  std::string structure_set;   ///< The path of the RT Structure Set file; empty for a case file.
-  DicomReferences references;  ///< Empty for a case file.
+  std::vector<Goal> goals;         ///< As given, until solve() or prepare() fills in the clinical model's usual ones.
+  std::string structure_set;       ///< The path of the RT Structure Set file; empty for a case file.
+  DicomReferences references;      ///< Empty for a case file.
   std::vector<std::string> notes;  ///< What was guessed or assumed, to tell the user.
   Settings assumed;                ///< The same as options.
   std::string paper_only_flag;     ///< A flag that was given and that the clinical model would ignore.

@@ -58,8 +58,8 @@ std::vector<PointGroup*> groups_named(Case& input, const std::string& flag, cons
 }
 
 bool is_replaced_in_clinical_model(const Anatomy& anatomy, PointKind kind) {
-  return kind == PointKind::contour || kind == PointKind::uniformity || (kind == PointKind::urethra && anatomy.urethra) ||
-         (kind == PointKind::rectum && anatomy.rectum);
+  return kind == PointKind::contour || kind == PointKind::uniformity ||
+         (kind == PointKind::urethra && anatomy.urethra) || (kind == PointKind::rectum && anatomy.rectum);
 }
 
 }  // namespace
@@ -75,16 +75,19 @@ void GroupFlags::declare(Options& options) {
     const auto assign = [=, this](const std::string& text) {
       const std::size_t equals = text.rfind('=');
       if (equals == std::string::npos) throw InputError(fmt::format("write GROUP=VALUE, such as {}", example));
-      changes_.push_back({flag, std::string(trimmed(text.substr(0, equals))), settings, number_in(text.substr(equals + 1), range)});
+      changes_.push_back(
+          {flag, std::string(trimmed(text.substr(0, equals))), settings, number_in(text.substr(equals + 1), range)});
     };
     options.custom(flag, "GROUP=X", assign, fmt::format("{}, such as {}", help, example)).repeatable();
   };
   const Range bound{0, limits::kBoundMultiple};
   const Range weight{0, limits::kWeight};
   add("lower", {&PointGroup::lower}, bound, "urethra=0.8", "A lower bound in multiples of the prescription");
-  add("upper", {&PointGroup::upper}, {0, std::numeric_limits<double>::infinity()}, "target=2", "An upper bound, or inf");
+  add("upper", {&PointGroup::upper}, {0, std::numeric_limits<double>::infinity()}, "target=2",
+      "An upper bound, or inf");
   add("aim", {&PointGroup::target}, bound, "rectum=0.3", "The dose that the norm model aims at");
-  add("weight", {&PointGroup::lower_weight, &PointGroup::upper_weight}, weight, "contour=2", "The weight of both bounds");
+  add("weight", {&PointGroup::lower_weight, &PointGroup::upper_weight}, weight, "contour=2",
+      "The weight of both bounds");
   add("lower-weight", {&PointGroup::lower_weight}, weight, "target=3", "The weight of the lower bound");
   add("upper-weight", {&PointGroup::upper_weight}, weight, "urethra=50", "The weight of the upper bound");
 }

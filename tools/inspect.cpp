@@ -8,9 +8,11 @@
 #include "brachy/geometry.hpp"
 #include "brachy/io/case_file.hpp"
 #include "brachy/io/json.hpp"
+#include "brachy/io/rt_plan.hpp"
 #include "brachy/io/structure_set.hpp"
 #include "brachy/io/words.hpp"
 #include "brachy/layout.hpp"
+#include "brachy/needles.hpp"
 #include "brachy/organs.hpp"
 #include "tools/process.hpp"
 #include "tools/verb.hpp"
@@ -125,15 +127,43 @@ Listing case_listing(const std::string& path) {
   return listing;
 }
 
+Listing rt_plan_listing(const std::string& path) {
+  const RtPlan plan = read_rt_plan(path);
+  Listing listing{fmt::format("RT Plan in {}: {} seeds in {} columns\n", printable(plan.path), plan.seeds.size(),
+                              needles_of(plan.seeds).size())};
+  Json sources = Json::array();
+  for (int type = 0; type < std::ssize(plan.sources); ++type) {
+    const PlanSource& source = plan.sources[type];
+    const auto seeds = std::ranges::count(plan.seeds, type, &PlacedSeed::type);
+    sources.push(Json::object({{"description", source.description},
+                               {"source", source.model ? Json(source.model->name) : Json()},
+                               {"strength_u", source.strength_u},
+                               {"seeds", seeds}}));
+    listing.text += fmt::format("{:>5} of {:.4g} U: {}, {}\n", seeds, source.strength_u, in_quotes(source.description),
+                                source.model ? "taken as " + source.model->name : "which names no built-in source");
+  }
+  listing.json = Json::object(
+      {{"kind", "rt_plan"}, {"seeds", plan.seeds.size()}, {"sources", sources}, {"structures", Json::array()}});
+  return listing;
+}
+
+Listing listing_of(const std::string& path) {
+  if (!is_dicom_input(path)) return case_listing(path);
+  const bool is_plan = looks_like_dicom(path)
+                           ? dicom_modality(path) == "RTPLAN"
+                           : find_dicom_files(path, "RTSTRUCT").empty() && !find_dicom_files(path, "RTPLAN").empty();
+  return is_plan ? rt_plan_listing(path) : structure_set_listing(path);
+}
+
 class InspectVerb : public Verb {
  public:
   void declare(Options& options) override {
-    options.positional("INPUT", path_, "A case file, an RT Structure Set, or a folder that holds one");
+    options.positional("INPUT", path_, "A case file, an RT Structure Set, an RT Plan, or a folder that holds one");
     options.flag("json", json_, "Print JSON");
   }
 
   void run(Options& /*options*/) override {
-    const Listing listing = is_dicom_input(path_) ? structure_set_listing(path_) : case_listing(path_);
+    const Listing listing = listing_of(path_);
     print_result(json_ ? listing.json.dump() : listing.text);
   }
 

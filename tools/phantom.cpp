@@ -92,7 +92,8 @@ class PhantomVerb : public Verb {
  private:
   void fit_volume(int positions) {
     const CaseGeometry& geometry = flags_.geometry();
-    const double cell_cc = geometry.template_spacing_mm * geometry.template_spacing_mm * geometry.plane_spacing_mm / 1000;
+    const double cell_cc =
+        geometry.template_spacing_mm * geometry.template_spacing_mm * geometry.plane_spacing_mm / 1000;
     shape_.volume_cc = fit_to_count(positions, positions * cell_cc, 1, kPhantomVolumesCc, [&](double volume) {
       shape_.volume_cc = volume;
       return build_case(phantom_anatomy(shape_), geometry).positions_mm.size();

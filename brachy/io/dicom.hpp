@@ -64,6 +64,9 @@ bool looks_like_dicom(const std::string& path);
 /// naming the file, where it is missing, truncated, damaged, too large or nested too deeply.
 DicomDataset load_dicom(const std::string& path);
 
+/// Reads only the start of the file. Empty where that is not DICOM.
+std::string dicom_modality(const std::string& path);
+
 /// The DICOM files of one modality, such as "RTSTRUCT" or "RTPLAN", in a folder and its subfolders, sorted by path.
 std::vector<std::string> find_dicom_files(const std::string& folder, std::string_view modality);
 

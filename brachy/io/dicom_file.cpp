@@ -24,6 +24,7 @@
 
 #include "brachy/errors.hpp"
 #include "brachy/io/dicom.hpp"
+#include "brachy/limits.hpp"
 #include "brachy/random.hpp"
 
 namespace seedplan {
@@ -31,9 +32,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::uintmax_t kMostBytes = 256 << 20;
 constexpr int kMostAttributes = 1'000'000;
-constexpr int kMostNesting = 32;
 constexpr std::size_t kMostFolderEntries = 100'000;
 
 void prepare_dcmtk() {
@@ -57,7 +56,7 @@ class GuardedStream : public DcmInputFileStream {
     constexpr std::intptr_t kMostStackBytes = 128 << 10;
     if (std::abs(stack_position() - stack_start_) > kMostStackBytes) excess_ = "its sequences are nested too deeply";
     if (++tags_ > kMostAttributes) excess_ = fmt::format("it has more than {} attributes", kMostAttributes);
-    if (static_cast<std::uintmax_t>(tell()) > kMostBytes) excess_ = "it inflates past the size limit";
+    if (static_cast<std::uintmax_t>(tell()) > limits::kDicomFileBytes) excess_ = "it inflates past the size limit";
     DcmInputFileStream::mark();
   }
   offile_off_t avail() override { return excess_.empty() ? DcmInputFileStream::avail() : 0; }
@@ -74,8 +73,7 @@ class GuardedStream : public DcmInputFileStream {
 
 // DCMTK reports success where a file ends between the items or attributes of a sequence.
 bool is_complete(DcmObject& object) {
-  const bool is_container = !object.isLeaf();
-  if (!is_container) return true;
+  if (object.isLeaf()) return true;
   if (object.transferState() != ERW_ready) return false;
   for (DcmObject* child = nullptr; (child = object.nextInContainer(child)) != nullptr;) {
     if (!is_complete(*child)) return false;
@@ -143,8 +141,8 @@ std::string text_of(DcmElement& element) {
   return text;
 }
 
-DicomDataset from_dcmtk(DcmItem& item, std::string character_set, int depth) {
-  if (depth > kMostNesting) throw InputError("its sequences are nested too deeply");
+DicomDataset from_dcmtk(DcmItem& item, std::string character_set, std::size_t depth) {
+  if (depth > limits::kNesting) throw InputError("its sequences are nested too deeply");
   DicomDataset data;
   for (DcmObject* object = nullptr; (object = item.nextInContainer(object)) != nullptr;) {
     DcmTag tag = object->getTag();
@@ -195,18 +193,6 @@ void to_dcmtk(const DicomDataset& data, DcmItem& item, TagCache& tags) {
   }
 }
 
-std::string modality_of(const std::string& path) {
-  try {
-    DcmFileFormat file;
-    read_file(path, file, DCM_Manufacturer);
-    OFString modality;
-    file.getDataset()->findAndGetOFString(DCM_Modality, modality);
-    return modality.c_str();
-  } catch (const InputError&) {
-    return {};
-  }
-}
-
 // The decimal form of a version 4 UUID (PS3.5, B.2).
 std::string uid_of(std::uint64_t high, std::uint64_t low) {
   high = (high & ~0xf000ULL) | 0x4000ULL;
@@ -234,7 +220,8 @@ DicomDataset load_dicom(const std::string& path) {
     std::error_code error;
     const std::uintmax_t size = fs::file_size(path, error);
     if (error) throw InputError(error.message());
-    if (size > kMostBytes) throw InputError(fmt::format("it is larger than the limit of {} MB", kMostBytes >> 20));
+    if (size > limits::kDicomFileBytes)
+      throw InputError(fmt::format("it is larger than the limit of {} MB", limits::kDicomFileBytes >> 20));
     if (!std::ifstream(path)) throw InputError("cannot open the file");
     if (!looks_like_dicom(path)) throw InputError("not a DICOM file");
     DcmFileFormat file;
@@ -242,6 +229,19 @@ DicomDataset load_dicom(const std::string& path) {
     return from_dcmtk(*file.getDataset(), {}, 0);
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", path, error.what()));
+  }
+}
+
+std::string dicom_modality(const std::string& path) {
+  if (!looks_like_dicom(path)) return {};
+  try {
+    DcmFileFormat file;
+    read_file(path, file, DCM_Manufacturer);
+    OFString modality;
+    file.getDataset()->findAndGetOFString(DCM_Modality, modality);
+    return modality.c_str();
+  } catch (const InputError&) {
+    return {};
   }
 }
 
@@ -256,7 +256,7 @@ std::vector<std::string> find_dicom_files(const std::string& folder, std::string
     paths.push_back(entry->path().string());
   }
   if (error) throw InputError(fmt::format("{}: {}", folder, error.message()));
-  std::erase_if(paths, [&](const std::string& path) { return !looks_like_dicom(path) || modality_of(path) != modality; });
+  std::erase_if(paths, [&](const std::string& path) { return dicom_modality(path) != modality; });
   std::ranges::sort(paths);
   return paths;
 }

@@ -173,28 +173,6 @@ void check_kind(const DicomDataset& data) {
   }
 }
 
-/// Slabs meet half way between planes, and an end slab is a whole step thick. A step of more than three times those
-/// beside it is a gap between two parts, unless it is no larger than slices commonly are.
-void set_slabs(std::vector<Slice>& slices, double lone_plane_mm) {
-  constexpr double kGapRatio = 3.05;
-  constexpr double kThickestSliceMm = 5.5;
-  const auto step = [&](std::ptrdiff_t below) {
-    return below >= 0 && below + 1 < std::ssize(slices) ? slices[below + 1].z_mm - slices[below].z_mm : 0.0;
-  };
-  const auto bridged_step = [&](std::ptrdiff_t below) {
-    const double beside = std::max(step(below - 1), step(below + 1));
-    return beside > 0 && step(below) > std::max(kGapRatio * beside, kThickestSliceMm) ? 0 : step(below);
-  };
-  for (std::ptrdiff_t i = 0; i < std::ssize(slices); ++i) {
-    const double down = bridged_step(i - 1);
-    const double up = bridged_step(i);
-    double lone = lone_plane_mm;
-    for (const double gap : {step(i - 1), step(i)}) lone = gap > 0 ? std::min(lone, gap) : lone;
-    slices[i].z_low_mm = down > 0 ? slices[i - 1].z_high_mm : slices[i].z_mm - (up > 0 ? up : lone) / 2;
-    slices[i].z_high_mm = slices[i].z_mm + (up > 0 ? up : down > 0 ? down : lone) / 2;
-  }
-}
-
 /// Nothing where the outline leaves its plane by more than rounding and half a degree of tilt explain.
 std::optional<Polygon> flattened(const std::vector<Vec3>& outline, const Frame& frame, double height) {
   Polygon polygon;
