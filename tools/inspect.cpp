@@ -14,6 +14,7 @@
 #include "brachy/layout.hpp"
 #include "brachy/needles.hpp"
 #include "brachy/organs.hpp"
+#include "brachy/source.hpp"
 #include "tools/process.hpp"
 #include "tools/verb.hpp"
 
