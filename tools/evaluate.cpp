@@ -230,7 +230,7 @@ class Evaluate : public Verb {
   CaseFlags case_flags_;
 };
 
-const VerbRegistration evaluate_registration = register_verb<Evaluate>(
+const VerbRegistration kEvaluateVerb = register_verb<Evaluate>(
     "evaluate", "Give the dose-volume figures of a plan, ours or another system's, or compare two",
     {"seedplan evaluate case.json plan.json", "seedplan evaluate RS.dcm RP.dcm --prescription 145 --report report.html",
      R"(seedplan evaluate RS.dcm RP.dcm plan.json --metric "target V90" --metric "Bladder D2cc Gy")",

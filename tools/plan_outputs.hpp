@@ -38,7 +38,6 @@ struct HistoryPoint {
 
 /// What the outputs tell of a run, beyond its case and plan.
 struct RunRecord {
-  std::string structure_set;
   std::vector<Goal> goals;
   std::string verb;
   std::vector<std::string> inputs;  ///< The positional arguments.

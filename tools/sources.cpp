@@ -88,7 +88,7 @@ class Sources : public Verb {
   bool as_json_ = false;
 };
 
-const VerbRegistration sources_registration = register_verb<Sources>(
+const VerbRegistration kSourcesVerb = register_verb<Sources>(
     "sources", "List the built-in sources, with their publications and how far each is confirmed",
     {"seedplan sources", "seedplan sources I125-6711", "seedplan sources I125-6711 --json > my-source.json"});
 
