@@ -44,7 +44,7 @@ using SeedDose = std::function<double(Vec3 offset_mm)>;
 SeedDose make_seed_dose(const SeedType& type);
 
 /// Adds the Gy of one seed to the dose at each point, for fine samples. It is several times as fast as SeedDose, but
-/// follows a DoseTable only to about five digits. Any thread may call it.
+/// follows a DoseTable only to about five digits, and the 2D formula to about three. Any thread may call it.
 using SeedDoseAdder = std::function<void(Vec3 seed_mm, std::span<const Vec3> points_mm, std::span<double> dose_gy)>;
 
 SeedDoseAdder make_seed_dose_adder(const SeedType& type);

@@ -211,9 +211,7 @@ class Evaluate : public Verb {
   static std::string text_of(const std::vector<JudgedPlan>& plans) {
     std::vector<TextTable> tables = figure_tables(plans);
     if (!plans.front().evaluation.goals.empty()) tables.insert(tables.begin(), goal_table(plans));
-    std::string text;
-    for (const TextTable& table : tables) text += fmt::format("{}{}", text.empty() ? "" : "\n", plain_text(table));
-    return text;
+    return plain_text(tables);
   }
 
   std::string input_path_;

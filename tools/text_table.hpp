@@ -16,5 +16,7 @@ struct TextTable {
 };
 
 std::string plain_text(const TextTable& table);
+/// One below the other, with their first two columns lined up.
+std::string plain_text(const std::vector<TextTable>& tables);
 
 }  // namespace seedplan

@@ -43,6 +43,7 @@ DicomDataset source_item(const SourceSeed& seed, int number) {
       .set_text("SourceType", seed.formalism == Formalism::tg43_2d ? "LINE" : "POINT")
       .set_text("SourceIsotopeName", long_string(fmt::format("{} ({})", source.nuclide, model)))
       .set_number("SourceIsotopeHalfLife", source.half_life_days)
+      .set_text("SourceStrengthUnits", "AIR_KERMA_RATE")
       .set_number("ReferenceAirKermaRate", seed.strength_u)
       .set_text("SourceStrengthReferenceDate", now_as("%Y%m%d"))
       .set_text("SourceStrengthReferenceTime", now_as("%H%M%S"));

@@ -123,6 +123,31 @@ TEST_CASE("seed dose: the fast lookup stays within 0.05% of the formula, and fin
   }
 }
 
+TEST_CASE("seed dose: the 2D grid stays within 0.5% of the formula from 5 mm to 5 cm") {
+  Random random(2);
+  std::vector<Vec3> points{{0, 0, 5}, {0, 0, -10}, {300, 0, 0}, {0, 0, -300}};
+  while (points.size() < 20000) {
+    const Vec3 direction{random.normal(), random.normal(), random.normal()};
+    points.push_back(random.uniform(5, 50) / length(direction) * direction);
+  }
+  for (const auto& source : builtin_sources()) {
+    if (source->anisotropy.value.empty()) continue;
+    CAPTURE(source->name);
+    const SeedType type = make_seed_type({source, 1, Formalism::tg43_2d});
+    const SeedDose exact = make_seed_dose(type);
+    std::vector<double> dose_gy(points.size());
+    make_seed_dose_adder(type)({}, points, dose_gy);
+    double worst = 0;
+    double mean = 0;
+    for (std::size_t p = 0; p < points.size(); ++p) {
+      worst = std::max(worst, relative_error(dose_gy[p], exact(points[p])));
+      mean += relative_error(dose_gy[p], exact(points[p])) / 20000;
+    }
+    CHECK(worst < 5e-3);
+    CHECK(mean < 1e-3);
+  }
+}
+
 TEST_CASE("seed dose: a table is linear in dose times r squared") {
   const SeedType type{"", DoseTable{{1, 2, 2.0001, 10}, {100, 50, 20, 1}}};
   const SeedDose dose = make_seed_dose(type);
