@@ -161,7 +161,8 @@ class GriddedLineDose {
     const double along = std::abs(offset_mm.z) + kAlong.node(0);
     const std::size_t column = kAway.cell_of(away);
     const std::size_t row = kAlong.cell_of(along);
-    if (column >= kAway.cells() || row >= kAlong.cells()) [[unlikely]] {
+    // Within about 11 degrees of the axis F bends too sharply for the grid.
+    if (column >= kAway.cells() || row >= kAlong.cells() || away - kAway.node(0) < 0.04 * offset_mm.z * offset_mm.z) {
       return exact_(offset_mm);
     }
     const double* near = &dose_gy_[(offset_mm.z < 0 ? behind_ : 0) + row * (kAway.cells() + 1) + column];

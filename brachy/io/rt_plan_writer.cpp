@@ -47,6 +47,8 @@ DicomDataset source_item(const SourceSeed& seed, int number) {
       .set_number("ReferenceAirKermaRate", seed.strength_u)
       .set_text("SourceStrengthReferenceDate", now_as("%Y%m%d"))
       .set_text("SourceStrengthReferenceTime", now_as("%H%M%S"));
+  // dciodvfy rounds a rate below 1 down to the zero that marks a beta source, and then requires this as well.
+  if (seed.strength_u < 1) item.set_number("SourceStrength", seed.strength_u);
   if (is_builtin) item.set_text("SourceDescription", source.name);
   if (source.active_length_cm > 0) item.set_number("ActiveSourceLength", source.active_length_cm * 10);
   return item;

@@ -85,7 +85,7 @@ def test_a_temporary_implant_keeps_its_duration(seedplan, tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("dciodvfy"), reason="needs dicom3tools")
-@pytest.mark.parametrize("flags", [(), ("--formalism", "2d", "--duration", "30d")])
+@pytest.mark.parametrize("flags", [(), ("--formalism", "2d", "--duration", "30d", "--strength", 2)])
 def test_dciodvfy_finds_no_error(seedplan, tmp_path, flags):
     seedplan(*EVALUATE, *DICOM_OUTPUTS, *flags)
     # Debian's dciodvfy aborts on 32-bit pixels, so it checks the same header over 16-bit ones.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 #include "tools/report/sections.hpp"
@@ -97,15 +98,33 @@ void draw_dvh_curves(Chart& chart, const Evaluation& result, std::string_view st
   }
 }
 
-// Curves are named where they run, each at a height of its own, so that colour is never needed to tell them apart.
+/// The point of a curve with the most free room to its right, and nearest half height among equals.
+Vec2 label_place(const Evaluation& result, const StructureDose& structure) {
+  constexpr double kRoomNeeded = 55;
+  const auto dose_at = [&](const StructureDose& one, int percent) {
+    return 100 * one.dvh.dose_to_share(percent / 100.0) / result.prescription_gy;
+  };
+  Vec2 best;
+  double best_score = std::numeric_limits<double>::lowest();
+  for (int percent = 10; percent <= 85; percent += 5) {
+    const double x = dose_at(structure, percent);
+    double room = std::min(kHighestDvhPercent - x, kRoomNeeded);
+    for (const StructureDose& other : result.structures) {
+      if (&other != &structure && dose_at(other, percent) >= x) room = std::min(room, dose_at(other, percent + 7) - x);
+    }
+    const double score = room - std::abs(percent - 50) / 20.0;
+    if (score > best_score) best = {x, 1.0 * percent};
+    best_score = std::max(best_score, score);
+  }
+  return best;
+}
+
+// Curves are named where they run, so that colour is never needed to tell them apart.
 void label_dvh_curves(Chart& chart, const JudgedPlan& plan) {
   const Evaluation& result = plan.evaluation;
   const double percent_per_gy = 100 / result.prescription_gy;
-  int index = 0;
   for (const StructureDose& structure : result.structures) {
-    const double share = 0.76 - 0.6 * index++ / static_cast<double>(result.structures.size());
-    const std::string& name = structure.name.empty() ? structure.label : structure.name;
-    chart.label({structure.dvh.dose_to_share(share) * percent_per_gy, 100 * share}, name,
+    chart.label(label_place(result, structure), structure.name.empty() ? structure.label : structure.name,
                 colour_class(result, structure));
   }
   for (const GoalResult& judged : result.goals) {

@@ -253,7 +253,7 @@ std::string slices_html(std::span<const JudgedPlan> plans) {
   return fmt::format(R"(<svg class="definitions" aria-hidden="true"><defs>{}</defs></svg>{}
 <div id="slices">{}</div>
 <label class="slider">Apex <input id="slider" type="range" min="0" max="{}" value="{}" aria-label="Slice"> Base</label>
-<p class="note">Seen from the feet, anterior at the top.<span class="on-screen"> The left and right arrow keys change the slice.</span></p>)",
+<p class="note">Seen from the feet, anterior at the top.<span class="on-screen"> Keys &larr; and &rarr; change the slice.</span></p>)",
                      backdrops, slice_legend(plans.front()), figures, planes.size() - 1, middle);
 }
 
