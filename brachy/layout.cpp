@@ -161,6 +161,14 @@ std::optional<int> Layout::column_of(Seed seed) const {
   return static_cast<int>(found - candidates.begin());
 }
 
+Selection Layout::selection_of(std::span<const Seed> seeds) const {
+  Selection selection;
+  for (const Seed& seed : seeds) {
+    if (const std::optional<int> column = column_of(seed)) selection.push_back(*column);
+  }
+  return selection;
+}
+
 std::vector<Seed> Layout::seeds_of(std::span<const int> selection) const {
   std::vector<Seed> seeds;
   for (const int column : selection) seeds.push_back(candidates[column].seed);

@@ -50,6 +50,8 @@ struct Layout {
   Selection feasible_selection() const;
 
   std::optional<int> column_of(Seed seed) const;
+  /// Leaves out seeds that are no candidates.
+  Selection selection_of(std::span<const Seed> seeds) const;
   std::vector<Seed> seeds_of(std::span<const int> selection) const;
 };
 

@@ -1,0 +1,166 @@
+#include "heuristics/annealer.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace seedplan {
+namespace {
+
+constexpr double kWorkPerDraw = 150;
+
+// Between the value at heat 0 and at heat 1, in equal ratios.
+double at_heat(double heat, double cold, double hot) { return cold * std::pow(hot / cold, heat); }
+
+Ramp ramp_at(double heat, const Scales& scales) {
+  const double width_gy = scales.dose_gy * at_heat(heat, 0.01, 0.2);
+  return {width_gy, 0.4 * width_gy, scales.weight / scales.dose_gy * at_heat(heat, 500, 50)};
+}
+
+// Exponentially distributed thresholds; a logarithm for each move would cost a fifth of its time.
+const std::array<float, 1024> kThresholds = [] {
+  std::array<float, 1024> values{};
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = -std::log((static_cast<float>(i) + 0.5F) / 1024);
+  return values;
+}();
+
+}  // namespace
+
+Annealer::Annealer(const SearchMatrix& matrix, Random random)
+    : matrix_(matrix),
+      random_(random),
+      dose_(matrix),
+      loading_(matrix.problem().layout()),
+      moves_(matrix, loading_, random_),
+      recount_(matrix.problem()) {}
+
+Selection Annealer::greedy(const Selection& start, WorkMeter& meter) {
+  constexpr int kSample = 24;
+  constexpr int kPatience = 4;
+  const Scales& scales = matrix_.scales();
+  loading_.reset(start);
+  dose_.reset(start);
+  // A ramp as wide as the prescription lets even the first seeds show a gain.
+  dose_.set_ramp({scales.dose_gy, 0, 10 * scales.weight / scales.dose_gy});
+  moves_.focus_on({});
+  for (int failures = 0; failures < kPatience && !meter.interrupted(); ++failures) {
+    Move best;
+    double best_change = 0;
+    for (int i = 0; i < kSample; ++i) {
+      const auto cost = moves_.draw_addition(move_) ? loading_.cost_change(move_) : std::nullopt;
+      if (!cost) continue;
+      if (const double change = dose_.change(move_) + *cost; change < best_change) {
+        best_change = change;
+        best = move_;
+      }
+    }
+    if (best_change < 0) {
+      dose_.apply(best);
+      loading_.apply(best);
+      failures = -1;
+    }
+    meter.charge(dose_.take_work() + kSample * kWorkPerDraw);
+  }
+  return loading_.selection();
+}
+
+// Descends for a moment, then takes the lower quartile of the uphill moves, which heavy points do not distort.
+void Annealer::calibrate(WorkMeter& meter) {
+  constexpr int kSample = 2000;
+  const Selection start = loading_.selection();
+  dose_.set_ramp(ramp_at(0.5, matrix_.scales()));
+  moves_.focus_on({});
+  temperature_ = 0;
+  recording_ = false;
+  for (int i = 0; i < 20 * loading_.layout().columns() && !meter.interrupted(); ++i) try_move(meter);
+  std::vector<double> uphill;
+  for (int i = 0; i < kSample; ++i) {
+    const auto cost = moves_.draw(move_, std::numeric_limits<float>::max()) ? loading_.cost_change(move_) : std::nullopt;
+    if (const double change = cost ? dose_.change(move_) + *cost : 0; change > 0) uphill.push_back(change);
+  }
+  std::ranges::sort(uphill);
+  move_scale_ = uphill.empty() ? matrix_.scales().weight : uphill[uphill.size() / 4];
+  moves_.set_move_scale(static_cast<float>(move_scale_));
+  record(meter);
+  loading_.reset(start);
+  dose_.reset(start);
+}
+
+void Annealer::begin(AnnealRun run, WorkMeter& meter) {
+  loading_.reset(run.start);
+  dose_.reset(run.start);
+  best_ = {};
+  if (move_scale_ == 0) calibrate(meter);
+  moves_.focus_on(std::move(run.focus));
+  heat_ = run.heat;
+  // Setting a ramp costs as much as a thousand moves, so short runs take few steps.
+  stages_ = static_cast<int>(std::clamp(run.work / (5e4 * matrix_.blocks()), 6.0, 40.0));
+  stage_work_ = run.work / stages_;
+  stage_ = 0;
+  enter_stage(meter);
+}
+
+void Annealer::enter_stage(WorkMeter& meter) {
+  const double heat = heat_ * (1 - static_cast<double>(stage_) / (stages_ - 1));
+  const bool last = stage_ == stages_ - 1;
+  temperature_ = move_scale_ * at_heat(heat, 0.03, 0.18) * (last ? 0.5 : 1);
+  if (matrix_.problem().objective().loss == Loss::count) {
+    Ramp ramp = ramp_at(heat, matrix_.scales());
+    if (last) ramp = {ramp.width_gy / 4, ramp.width_gy / 8, ramp.steepest * 30};
+    dose_.set_ramp(ramp);
+  }
+  recording_ = heat < 0.4;
+  lowest_energy_ = energy();
+  stage_work_left_ = stage_work_;
+  meter.charge(dose_.take_work());
+}
+
+void Annealer::record(WorkMeter& meter) {
+  if (const double penalty = recount_.penalty(loading_.selection(), meter); penalty < best_.penalty) {
+    best_ = {loading_.selection(), penalty};
+  }
+}
+
+void Annealer::try_move(WorkMeter& meter) {
+  meter.charge(kWorkPerDraw + dose_.take_work());
+  const std::uint64_t bits = random_.bits();
+  const double threshold = temperature_ * kThresholds[bits % kThresholds.size()];
+  if (!moves_.draw(move_, static_cast<float>(threshold))) return;
+  const std::optional<double> cost = loading_.cost_change(move_);
+  if (!cost) return;
+  const double allowed = threshold - *cost;
+  const DoseState::Change change = dose_.near_change(move_);
+  moves_.remember(static_cast<float>(change.near + *cost));
+
+  const auto growth = std::ssize(move_.added()) - std::ssize(move_.removed());
+  double& far_gain = far_gain_[growth == 0 ? 0 : (growth > 0 ? 1 : 2)];
+  const bool sampled = bits >> 57 == 0;
+  if (change.near - far_gain > allowed && !sampled) return;
+  const double full = dose_.full_change(change);
+  if (sampled) {
+    // Drifts to the value that one move in ten exceeds.
+    const double step = 0.02 * move_scale_;
+    far_gain += change.near - full > far_gain ? (1-0.1) * step : -0.1 * step;
+  }
+  if (full > allowed) return;
+
+  dose_.apply(change);
+  loading_.apply(move_);
+  moves_.plan_changed();
+  if (recording_ && energy() < lowest_energy_ + 0.0 * temperature_) {
+    lowest_energy_ = std::min(lowest_energy_, energy());
+    record(meter);
+  }
+}
+
+void Annealer::advance(WorkMeter& meter) {
+  while (!finished() && !meter.exhausted()) {
+    const double before = meter.spent();
+    for (int i = 0; i < 64; ++i) try_move(meter);
+    stage_work_left_ -= meter.spent() - before;
+    if (stage_work_left_ > 0) continue;
+    record(meter);
+    if (++stage_ < stages_) enter_stage(meter);
+  }
+}
+
+}  // namespace seedplan

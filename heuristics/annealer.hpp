@@ -1,0 +1,73 @@
+#pragma once
+
+#include <limits>
+
+#include "brachy/work.hpp"
+#include "heuristics/dose_state.hpp"
+#include "heuristics/move_generator.hpp"
+#include "heuristics/recount.hpp"
+
+namespace seedplan {
+
+struct ScoredPlan {
+  Selection selection;
+  double penalty = std::numeric_limits<double>::infinity();
+};
+
+/// One cooling of a plan.
+struct AnnealRun {
+  Selection start;         ///< Must meet the implant rules.
+  double work = 0;         ///< Spread evenly over the temperatures.
+  double heat = 1;         ///< 1 forgets the start, 0 only polishes it.
+  std::vector<int> focus;  ///< The part of the gland to work on; empty for all of it.
+};
+
+/// Simulated annealing that can be paused. One thread at a time may use it.
+class Annealer {
+ public:
+  Annealer(const SearchMatrix& matrix, Random random);
+  Annealer(const Annealer&) = delete;
+  Annealer& operator=(const Annealer&) = delete;
+
+  /// Adds to the start, again and again, the best of a sample of seeds while that helps.
+  Selection greedy(const Selection& start, WorkMeter& meter);
+
+  void begin(AnnealRun run, WorkMeter& meter);
+  /// Goes on until the run is finished or the meter is exhausted.
+  void advance(WorkMeter& meter);
+  bool finished() const { return stage_ >= stages_; }
+  /// The best plan of this run, with its exact penalty.
+  const ScoredPlan& best() const { return best_; }
+
+ private:
+  void calibrate(WorkMeter& meter);
+  void enter_stage(WorkMeter& meter);
+  void try_move(WorkMeter& meter);
+  void record(WorkMeter& meter);
+  double energy() const { return dose_.energy() + loading_.cost(); }
+
+  const SearchMatrix& matrix_;
+  Random random_;
+  DoseState dose_;
+  Loading loading_;
+  MoveGenerator moves_;
+  Recount recount_;
+  Move move_;
+
+  /// What a poor move costs in a good plan: the unit of temperature.
+  double move_scale_ = 0;
+  /// How much the far blocks tend to take off the near change, for moves that keep, raise and lower the seed count.
+  std::array<double, 3> far_gain_{};
+
+  double heat_ = 1;
+  int stages_ = 0;
+  int stage_ = 0;
+  double stage_work_ = 0;
+  double stage_work_left_ = 0;
+  double temperature_ = 0;
+  bool recording_ = false;
+  double lowest_energy_ = 0;
+  ScoredPlan best_;
+};
+
+}  // namespace seedplan

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "brachy/random.hpp"
+#include "heuristics/annealer.hpp"
+
+namespace seedplan {
+
+/// A few good plans that differ from one another, best first.
+class Elite {
+ public:
+  /// A plan replaces those close to it if it beats them, so that one family does not crowd out the rest.
+  void add(ScoredPlan plan);
+  int size() const { return static_cast<int>(plans_.size()); }
+  const Selection& operator[](int rank) const { return plans_[rank].selection; }
+  /// A rank that leans toward the best.
+  int pick(Random& random) const { return std::min(random.below(size()), random.below(size())); }
+
+ private:
+  std::vector<ScoredPlan> plans_;
+};
+
+/// The seeds of `first` on one side of a random plane and those of `second` on the other, repaired.
+Selection spliced(const Layout& layout, std::span<const int> first, std::span<const int> second, Random& random);
+
+}  // namespace seedplan

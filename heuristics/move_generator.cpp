@@ -1,0 +1,169 @@
+#include "heuristics/move_generator.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace seedplan {
+namespace {
+
+constexpr int kShiftTries = 24;
+
+}  // namespace
+
+MoveGenerator::MoveGenerator(const SearchMatrix& matrix, const Loading& loading, Random& random)
+    : matrix_(matrix),
+      layout_(loading.layout()),
+      loading_(loading),
+      random_(random),
+      needles_matter_(layout_.needles_matter()),
+      shift_cost_(static_cast<std::size_t>(layout_.columns()) * matrix.neighbour_count()) {}
+
+void MoveGenerator::focus_on(std::vector<int> columns) {
+  focus_ = std::move(columns);
+  plan_changed();
+}
+
+void MoveGenerator::plan_changed() {
+  if (focus_.empty()) {
+    seeds_ = loading_.selection();
+    return;
+  }
+  seeds_.clear();
+  std::ranges::copy_if(focus_, std::back_inserter(seeds_), [&](int column) { return loading_.has(column); });
+}
+
+int MoveGenerator::any_column() {
+  return focus_.empty() ? random_.below(layout_.columns()) : focus_[random_.below(static_cast<int>(focus_.size()))];
+}
+
+int MoveGenerator::neighbour_of(int column) {
+  const std::span<const int> neighbours = matrix_.neighbours(column);
+  if (neighbours.empty()) return column;
+  return neighbours[random_.below(static_cast<int>(neighbours.size()))];
+}
+
+int MoveGenerator::seed_near(int column) {
+  const std::span<const int> neighbours = matrix_.neighbours(column);
+  const int count = static_cast<int>(neighbours.size());
+  for (int tried = 0, i = random_.below(count); tried < count; ++tried, i = i + 1 == count ? 0 : i + 1) {
+    if (loading_.has(neighbours[i])) return neighbours[i];
+  }
+  return -1;
+}
+
+bool MoveGenerator::add_if_free(Move& move, int column) const {
+  return !loading_.has(column) && std::ranges::find(move.added(), column) == move.added().end() && move.add(column);
+}
+
+bool MoveGenerator::shift_one(Move& move) {
+  const auto count = static_cast<std::size_t>(matrix_.neighbour_count());
+  if (count == 0) return false;
+  for (int tries = 0; tries < kShiftTries; ++tries) {
+    const std::uint64_t bits = random_.bits();
+    const int seed = seeds_[(bits >> 32) * seeds_.size() >> 32];
+    const std::size_t slot = (bits & 0xFFFFFFFF) * count >> 32;
+    float& cost = shift_cost_[seed * count + slot];
+    if (cost > allowed_) {
+      cost = cost * float(.9) - float(.01) * compound_margin_;
+      continue;
+    }
+    drawn_shift_ = &cost;
+    // Stands until the move is priced, so that one that cannot be made is not drawn again at once.
+    cost = compound_margin_;
+    return move.remove(seed) && add_if_free(move, matrix_.neighbours(seed)[slot]);
+  }
+  return false;
+}
+
+bool MoveGenerator::shift(Move& move, int seed) {
+  const int count = matrix_.neighbour_count();
+  if (count == 0) return false;
+  const float* costs = &shift_cost_[static_cast<std::size_t>(seed) * count];
+  int slot = random_.below(count);
+  for (int tries = 0; tries < 4 && costs[slot] > allowed_ + 1 * compound_margin_; ++tries) slot = random_.below(count);
+  return move.remove(seed) && add_if_free(move, matrix_.neighbours(seed)[slot]);
+}
+
+bool MoveGenerator::shift_along_needle(Move& move, int seed) {
+  const std::vector<int>& needle = layout_.needles[layout_.candidates[seed].needle];
+  return move.remove(seed) && add_if_free(move, needle[random_.below(static_cast<int>(needle.size()))]);
+}
+
+// A second seed can make up for what the first one's move does to a narrow dose band.
+bool MoveGenerator::shift_two(Move& move) {
+  const int first = any_seed();
+  if (!shift(move, first)) return false;
+  const int second = seed_near(move.added().front());
+  return second >= 0 && second != first && shift(move, second);
+}
+
+bool MoveGenerator::split(Move& move) {
+  const int seed = any_seed();
+  return shift(move, seed) && add_if_free(move, neighbour_of(seed));
+}
+
+bool MoveGenerator::merge(Move& move) {
+  const int first = any_seed();
+  if (!shift(move, first)) return false;
+  const int second = seed_near(move.added().front());
+  return second >= 0 && second != first && move.remove(second);
+}
+
+bool MoveGenerator::remove_needle(Move& move, int needle) const {
+  return std::ranges::all_of(layout_.needles[needle],
+                             [&](int column) { return !loading_.has(column) || move.remove(column); });
+}
+
+// Keeps each seed's depth and type; a seed that has no place in the other needle is dropped.
+bool MoveGenerator::move_needle(Move& move, int to_column) {
+  const std::vector<int>& to = layout_.needles[layout_.candidates[to_column].needle];
+  for (const int column : move.removed()) {
+    const Candidate& seed = layout_.candidates[column];
+    const auto same_depth = std::ranges::find_if(to, [&](int other) {
+      const Candidate& place = layout_.candidates[other];
+      return place.seed.type == seed.seed.type && std::abs(place.xyz_mm.z - seed.xyz_mm.z) < 1;
+    });
+    if (same_depth != to.end()) add_if_free(move, *same_depth);
+  }
+  return !move.added().empty();
+}
+
+bool MoveGenerator::draw_needle_move(Move& move) {
+  const int seed = any_seed();
+  const int kind = random_.below(100);
+  if (kind < 50) return shift_along_needle(move, seed);
+  if (!remove_needle(move, layout_.candidates[seed].needle)) return false;
+  if (kind < 90) return move_needle(move, neighbour_of(seed));
+  return kind < 95 ? move_needle(move, any_column()) : true;
+}
+
+bool MoveGenerator::draw_addition(Move& move) {
+  move.clear();
+  const int column = any_column();
+  if (!add_if_free(move, column)) return false;
+  const int needle = layout_.candidates[column].needle;
+  const std::vector<int>& places = layout_.needles[needle];
+  const int wanted = loading_.seeds_in(needle) == 0 ? layout_.min_seeds_per_needle : 1;
+  for (int tries = 4 * wanted; tries > 0 && std::ssize(move.added()) < wanted; --tries) {
+    add_if_free(move, places[random_.below(static_cast<int>(places.size()))]);
+  }
+  return true;
+}
+
+bool MoveGenerator::draw(Move& move, float allowed) {
+  move.clear();
+  drawn_shift_ = nullptr;
+  allowed_ = allowed;
+  if (seeds_.empty()) return draw_addition(move);
+  if (needles_matter_ && random_.below(100) < 30) return draw_needle_move(move);
+  const int kind = random_.below(100);
+  if (kind < 2) return draw_addition(move);
+  if (kind < 3) return move.remove(any_seed());
+  if (kind < 5) return move.remove(any_seed()) && add_if_free(move, any_column());
+  if (kind < 7) return split(move);
+  if (kind < 9) return merge(move);
+  if (kind < 9+15) return shift_two(move);
+  return shift_one(move);
+}
+
+}  // namespace seedplan

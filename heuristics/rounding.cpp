@@ -1,0 +1,106 @@
+#include "heuristics/rounding.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "brachy/scales.hpp"
+#include "heuristics/loading.hpp"
+
+namespace seedplan {
+namespace {
+
+constexpr float kWhole = 1e-3F;
+// Steps are chosen among this many of the largest and of the smallest values.
+constexpr int kChoices = 4;
+
+class RunningDose {
+ public:
+  RunningDose(const Problem& problem, std::span<const float> values) : problem_(problem), dose_gy_(problem.points()) {
+    const Scales scales = scales_of(problem.objective());
+    // Unclipped, the hot spot that every whole seed brings would make rounding down look better every time.
+    clip_gy_ = scales.dose_gy / 2;
+    for (PointGoal goal : problem.objective().goals) {
+      goal.under_weight = std::min(goal.under_weight, 20 * scales.weight);
+      goal.over_weight = std::min(goal.over_weight, 20 * scales.weight);
+      goals_.push_back(goal);
+    }
+    for (int column = 0; column < problem.columns(); ++column) {
+      for (int p = 0; values[column] > 0 && p < problem.points(); ++p) {
+        dose_gy_[p] += values[column] * problem.dose(p, column);
+      }
+    }
+  }
+
+  void shift(int column, double step) {
+    for (int p = 0; p < problem_.points(); ++p) dose_gy_[p] += step * std::min(problem_.dose(p, column), clip_gy_);
+  }
+
+  double deviation_after(int column, double step) const {
+    double sum = 0;
+    for (int p = 0; p < problem_.points(); ++p) {
+      sum += goals_[p].weighted_deviation(dose_gy_[p] + step * std::min(problem_.dose(p, column), clip_gy_));
+    }
+    return sum;
+  }
+
+ private:
+  const Problem& problem_;
+  std::vector<PointGoal> goals_;
+  std::vector<double> dose_gy_;
+  double clip_gy_ = 0;
+};
+
+}  // namespace
+
+std::vector<RoundingStep> rounding_steps(const Problem& problem, std::span<const float> values, double share,
+                                         WorkMeter& meter) {
+  std::vector<int> fractional;
+  for (int column = 0; column < problem.columns(); ++column) {
+    if (values[column] > kWhole && values[column] < 1 - kWhole) fractional.push_back(column);
+  }
+  std::ranges::stable_sort(fractional, std::greater{}, [&](int column) { return values[column]; });
+  const auto wanted = static_cast<std::size_t>(std::ceil(share * static_cast<double>(fractional.size())));
+  RunningDose dose(problem, values);
+  meter.charge(static_cast<double>(problem.points()) * problem.columns());
+
+  std::vector<RoundingStep> steps;
+  double seeds_gained = 0;
+  while (steps.size() < wanted && !meter.interrupted()) {
+    RoundingStep best;
+    double best_step = 0;
+    double least_deviation = std::numeric_limits<double>::infinity();
+    for (int i = 0; i < std::min<int>(kChoices, static_cast<int>(fractional.size())); ++i) {
+      for (const bool up : {true, false}) {
+        // The number of seeds stays near the relaxation's, or the many small steps down would all come first.
+        if (up ? seeds_gained > 0.5 : seeds_gained < -0.5) continue;
+        const int column = up ? fractional[i] : fractional[fractional.size() - 1 - i];
+        const double step = (up ? 1.0 : 0.0) - values[column];
+        if (const double deviation = dose.deviation_after(column, step); deviation < least_deviation) {
+          least_deviation = deviation;
+          best = {column, up};
+          best_step = step;
+        }
+      }
+    }
+    dose.shift(best.column, best_step);
+    seeds_gained += best_step;
+    std::erase(fractional, best.column);
+    steps.push_back(best);
+    meter.charge(4.0 * 2 * kChoices * problem.points());
+  }
+  return steps;
+}
+
+Selection round_plan(const Problem& problem, std::span<const float> values, WorkMeter& meter) {
+  Selection wanted;
+  for (int column = 0; column < problem.columns(); ++column) {
+    if (values[column] >= 1 - kWhole) wanted.push_back(column);
+  }
+  for (const RoundingStep& step : rounding_steps(problem, values, 1, meter)) {
+    if (step.up) wanted.push_back(step.column);
+  }
+  return repaired(problem.layout(), wanted);
+}
+
+}  // namespace seedplan
