@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <stop_token>
 #include <string>
 #include <vector>
@@ -31,6 +32,9 @@ struct SolveControl {
   std::stop_token stop;
   /// Plans to start from. The result is never worse than one that meets the rules; any other is repaired.
   std::vector<std::vector<Seed>> starts;
+  /// For debugging: a good plan that meets the rules. A bound, fixing, cut or prune that would wrongly lose it throws
+  /// std::logic_error.
+  std::optional<std::vector<Seed>> known_plan;
   /// Called for each better plan, and about ten times a second besides.
   std::function<void(const Progress&)> on_progress;
   /// One line about the solve, such as the symmetry found.

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <optional>
+#include <stop_token>
+
+#include "solver/plan_search.hpp"
+#include "solver/scheduler.hpp"
+#include "solver/solve.hpp"
+#include "solver/tree.hpp"
+
+namespace seedplan {
+
+/// Shares the threads between the search for plans and the proof, keeps the best plan, and watches the limits.
+class Coordinator : public TaskSource {
+ public:
+  Coordinator(const Problem& problem, const SolveOptions& options, const SolveControl& control, int threads);
+
+  std::unique_ptr<Task> next_task() override;
+  void commit(Task& task) override;
+  bool done() const override { return ending_.has_value(); }
+  bool keeps_late_results() const override;
+  void abandon() override { stop_.request_stop(); }
+
+  Plan result(std::vector<ThreadStats> threads);
+
+ private:
+  struct Account {
+    double spent = 0;
+    double promised = 0;  ///< The budgets of the running jobs.
+    double total() const { return spent + promised; }
+  };
+  struct ForwardStop {
+    std::stop_source* source;
+    void operator()() const { source->request_stop(); }
+  };
+
+  void take_starts();
+  void prepare_search(double& memory_bytes);
+  bool search_is_due() const;
+  double work_left() const;
+  std::optional<Job> search_job(double budget);
+  std::unique_ptr<Task> task_for(Job job, Account& account);
+  double bound() const;
+  void check_limits();
+  void report(bool improved);
+
+  const Problem& problem_;
+  const SolveOptions& options_;
+  const SolveControl& control_;
+  int threads_;
+  std::stop_source stop_;
+  std::stop_callback<ForwardStop> forward_stop_;
+  Deadline deadline_;
+  Incumbent incumbent_;
+  std::optional<SearchMatrix> search_matrix_;
+  std::optional<PlanSearch> search_;
+  std::optional<Tree> tree_;
+
+  Account search_work_;
+  Account proof_work_;
+  double search_work_at_best_ = 0;
+  double busy_seconds_ = 0;
+  Tally tally_;
+  std::optional<Status> ending_;
+  double reported_seconds_ = 0;
+  double reported_bound_ = 0;
+};
+
+}  // namespace seedplan

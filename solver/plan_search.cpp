@@ -1,0 +1,173 @@
+#include "solver/plan_search.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "heuristics/rounding.hpp"
+#include "solver/guided_search.hpp"
+
+namespace seedplan {
+namespace {
+
+constexpr std::array<std::string_view, 8> kMethodNames{"greedy",    "annealing", "local annealing", "crossover",
+                                                       "mirroring", "rounding",  "diving",          "subtree"};
+// About a hundred moves for each column: enough for a plan within a few percent.
+#define kShortestRunPerColumn 3e4
+constexpr double kSubtreeWork = 1e7;
+
+}  // namespace
+
+PlanSearch::PlanSearch(const SearchMatrix& matrix, const Techniques& techniques, int searchers, std::uint64_t rng_seed)
+    : matrix_(matrix), layout_(matrix.problem().layout()), random_(rng_seed), mirror_(near_mirror(layout_)) {
+  for (int i = 0; i < searchers; ++i) searchers_.emplace_back(matrix, Random(rng_seed, i + 1));
+  const auto share = [&](Method method, bool enabled, double value) { record_of(method).share = enabled ? value : 0; };
+  share(Method::annealing, techniques.annealing, 0.4);
+  share(Method::local_annealing, techniques.local_annealing, 0.3);
+  share(Method::crossover, techniques.crossover, 0.3);
+  share(Method::mirroring, techniques.mirroring, 0.02);
+  share(Method::rounding, techniques.rounding, 0.02);
+  share(Method::diving, techniques.diving, 0.01);
+  share(Method::subtree, techniques.subtree_search, 0.02);
+}
+
+bool PlanSearch::is_possible(Method method, const Situation& situation) const {
+  if (method == Method::crossover) return elite_.size() > 1;
+  if (method == Method::subtree) return situation.proof_data != nullptr;
+  if (method == Method::rounding || method == Method::diving) return situation.fractional_plan != nullptr;
+  return true;
+}
+
+// The method furthest behind its share, which grows with its successes. Each starts in debt by one attempt, so that
+// the rare ones wait until there is time for them.
+PlanSearch::Method PlanSearch::choose_method(const Situation& situation) const {
+  Method chosen = Method::greedy;
+  double least_use = std::numeric_limits<double>::infinity();
+  for (std::size_t i = 0; i < records_.size(); ++i) {
+    const Record& record = records_[i];
+    if (record.share == 0 || !is_possible(static_cast<Method>(i), situation)) continue;
+    const double share = std::min(record.share * (1 + 0.25 * record.successes), std::max(record.share, 0.3));
+    if (const double use = (record.work + kShortestRunPerColumn * layout_.columns()) / share; use < least_use) {
+      least_use = use;
+      chosen = static_cast<Method>(i);
+    }
+  }
+  return chosen;
+}
+
+std::vector<int> PlanSearch::ball(int columns) {
+  return closest_columns(layout_, layout_.candidates[random_.below(layout_.columns())].xyz_mm, columns);
+}
+
+PlanSearch::Attempt PlanSearch::plan_attempt(Method method, const Situation& situation) {
+  const double columns = layout_.columns();
+  // Runs lengthen with the time already spent, so the plan is good whenever the solve is stopped.
+  const double per_column =
+      std::max(kShortestRunPerColumn, 0.3 * work_ / static_cast<double>(searchers_.size()) / columns);
+  const double repair_per_column = kShortestRunPerColumn * std::pow(per_column / kShortestRunPerColumn, 0.5);
+  Attempt attempt{method, {}, situation.proof_data, situation.fractional_plan};
+  AnnealRun& run = attempt.run;
+  const int rank = elite_.pick(random_);
+  run = {elite_[rank], repair_per_column * columns * 1, 0.5, {}};
+  switch (method) {
+    case Method::greedy:
+      run = {situation.incumbent.plan().selection, kShortestRunPerColumn * columns, 0.7, {}};
+      break;
+    case Method::annealing:
+      run.work = per_column * columns;
+      run.heat = 1;
+      break;
+    case Method::local_annealing:
+      run.focus = ball(static_cast<int>(random_.uniform(30, 100)));
+      run.work = repair_per_column * static_cast<double>(run.focus.size()) * 1;
+      run.heat = 0.8;
+      break;
+    case Method::crossover:
+      run.start = spliced(layout_, run.start, elite_[(rank + 1 + random_.below(elite_.size() - 1)) % elite_.size()], random_);
+      break;
+    case Method::mirroring: {
+      Selection image;
+      for (const int column : run.start) image.push_back(mirror_[column]);
+      std::erase(image, -1);
+      run.start = spliced(layout_, run.start, image, random_);
+      break;
+    }
+    case Method::subtree:
+      run.focus = ball(subtree_columns_);
+      break;
+    default:
+      break;
+  }
+  run.work = std::min(run.work, std::max(0.9 * situation.work_left, 0.1 * kShortestRunPerColumn * columns));
+  return attempt;
+}
+
+std::optional<Job> PlanSearch::next_job(const Situation& situation, double budget) {
+  for (std::size_t tried = 0; tried < searchers_.size(); ++tried) {
+    Searcher& searcher = searchers_[turn_++ % searchers_.size()];
+    if (searcher.busy) continue;
+    if (const ScoredPlan& best = situation.incumbent.plan(); best.penalty < best_penalty_) {
+      best_penalty_ = best.penalty;
+      if (elite_.size() == 0 || searcher.started) elite_.add(best);
+    }
+    if (!searcher.attempt) {
+      searcher.attempt = plan_attempt(searcher.started ? choose_method(situation) : Method::greedy, situation);
+      // Counted in advance, or every searcher would pick the same method.
+      record_of(searcher.attempt->method).work += searcher.attempt->run.work;
+    }
+    searcher.busy = searcher.started = true;
+    return Job{budget, [this, &searcher](JobContext& context) { run_slice(searcher, context); },
+               [this, &searcher](const JobContext& context) { commit_slice(searcher, context); }};
+  }
+  return std::nullopt;
+}
+
+void PlanSearch::run_slice(Searcher& searcher, JobContext& context) const {
+  const Stopwatch stopwatch(context.tally, Component::heuristics);
+  Attempt& attempt = searcher.attempt.value();
+  Annealer& annealer = searcher.annealer;
+  std::string_view name = kMethodNames[static_cast<std::size_t>(attempt.method)];
+  if (attempt.method == Method::subtree) {
+    attempt.complete = search_subtree(*attempt.proof_data, attempt.run.focus, kSubtreeWork, context);
+    return;
+  }
+  if (!std::exchange(attempt.begun, true)) {
+    Selection& start = attempt.run.start;
+    if (attempt.method == Method::greedy) start = annealer.greedy(start, context.meter);
+    if (attempt.method == Method::diving) start = dive(*attempt.proof_data, attempt.fractional_plan->values, context);
+    if (attempt.method == Method::rounding) {
+      start = round_plan(matrix_.problem(), attempt.fractional_plan->values, context.meter);
+    }
+    context.incumbent.offer(start, name, context.meter);
+    annealer.begin(attempt.run, context.meter);
+  }
+  annealer.advance(context.meter);
+  if (annealer.best().penalty < context.incumbent.plan().penalty) {
+    context.incumbent.offer(annealer.best().selection, attempt.method == Method::greedy ? "local search" : name,
+                            context.meter);
+  }
+}
+
+void PlanSearch::commit_slice(Searcher& searcher, const JobContext& context) {
+  const Attempt& attempt = searcher.attempt.value();
+  Record& record = record_of(attempt.method);
+  searcher.busy = false;
+  work_ += context.meter.spent();
+  const bool subtree = attempt.method == Method::subtree;
+  if (context.incumbent.plan().penalty < best_penalty_) {
+    best_penalty_ = context.incumbent.plan().penalty;
+    elite_.add(context.incumbent.plan());
+    ++record.successes;
+  }
+  if (subtree) {
+    record.work += context.meter.spent() - attempt.run.work;
+    subtree_columns_ = std::clamp(subtree_columns_ + (attempt.complete ? 2 : -2), 8, 80);
+  } else if (searcher.annealer.finished()) {
+    elite_.add(searcher.annealer.best());
+  } else {
+    return;
+  }
+  searcher.attempt.reset();
+}
+
+}  // namespace seedplan

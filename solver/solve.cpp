@@ -1,0 +1,66 @@
+#include "solver/solve.hpp"
+
+#include "brachy/errors.hpp"
+#include "heuristics/loading.hpp"
+#include "solver/coordinator.hpp"
+#include "solver/memory.hpp"
+#include "solver/threads.hpp"
+
+namespace seedplan {
+namespace {
+
+Plan solve_in_arena(const Problem& problem, const SolveOptions& options, const SolveControl& control, int threads) {
+  if (!options.techniques.heuristics && !options.techniques.proof) {
+    throw InputError("with both the heuristics and the proof off, nothing would look for a plan");
+  }
+  Coordinator coordinator(problem, options, control, threads);
+  return coordinator.result(run_tasks(coordinator, threads, options.deterministic));
+}
+
+// For a solve that ends before it has a dose matrix: the best start, or else any plan that meets the rules.
+Plan plan_without_matrix(const Case& input, Model model, const Layout& layout, const SolveControl& control) {
+  Plan plan;
+  plan.seeds = layout.seeds_of(layout.feasible_selection());
+  plan.penalty = plan_penalty(input, model, plan.seeds);
+  for (const std::vector<Seed>& start : control.starts) {
+    std::vector<Seed> seeds = layout.seeds_of(repaired(layout, layout.selection_of(start)));
+    if (const double penalty = plan_penalty(input, model, seeds); penalty < plan.penalty) {
+      plan.penalty = penalty;
+      plan.seeds = std::move(seeds);
+    }
+  }
+  plan.stats.seconds = seconds_since(control.started);
+  return plan;
+}
+
+}  // namespace
+
+Plan solve(const Problem& problem, const SolveOptions& options, const SolveControl& control) {
+  const int threads = thread_count(options.threads);
+  Plan plan;
+  with_threads(threads, [&] { plan = solve_in_arena(problem, options, control, threads); });
+  return plan;
+}
+
+Plan solve(const Case& input, Model model, const SolveOptions& options, const SolveControl& control) {
+  const Layout layout = make_layout(input);
+  layout.feasible_selection();  // Reports conflicting rules before any long work.
+  const double matrix_bytes = sizeof(double) * static_cast<double>(all_points(input).size()) * layout.columns();
+  const bool fits = matrix_bytes < usable_memory_bytes(options);
+  const int threads = thread_count(options.threads);
+  Plan plan;
+  with_threads(threads, [&] {
+    const Deadline deadline = Deadline::after(control.started, options.time_limit_seconds, control.stop);
+    if (const std::optional<Problem> problem = fits ? make_problem(input, model, deadline) : std::nullopt) {
+      plan = solve_in_arena(*problem, options, control, threads);
+      return;
+    }
+    plan = plan_without_matrix(input, model, layout, control);
+    plan.status = control.stop.stop_requested() ? Status::interrupted : Status::time_limit;
+    if (!fits) plan.status = Status::memory_limit;
+  });
+  plan.model = model;
+  return plan;
+}
+
+}  // namespace seedplan
