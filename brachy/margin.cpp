@@ -34,7 +34,7 @@ Raster raster_around(const Structure& structure, double reach) {
   constexpr double kMostNodesAcross = 80;
   const Box box = bounding_box(structure);
   const Vec2 size{box.high.x - box.low.x + 2 * reach, box.high.y - box.low.y + 2 * reach};
-  const double step = std::max(std::max(size.x, size.y) / kMostNodesAcross, 0.8);
+  const double step = std::max(std::max(size.x, size.y) / kMostNodesAcross, 1.0);
   const auto count = [&](double mm) { return static_cast<int>(std::ceil(mm / step)) + 3; };
   const auto first = [&](double low, double high, double mm) { return (low + high - (count(mm) - 1) * step) / 2; };
   return {
@@ -47,8 +47,15 @@ struct Clearing {
 };
 
 std::vector<Clearing> clearings_of(const Slice& slice, const Raster& raster, Margin margin) {
+  const double reach = std::max(margin.all_round_mm, margin.posterior_mm);
   std::vector<Clearing> clearings;
   for (int node = 0; node < raster.nodes(); ++node) {
+    // A distance changes by at most a step from node to node. Far from any new outline that bound is enough.
+    const double before = node % raster.columns > 0 ? clearings.back().distance : 0;
+    if (before < -2.5 * raster.step || before > reach + 2.5 * raster.step) {
+      clearings.push_back({before - std::copysign(raster.step, before), 0});
+      continue;
+    }
     const Vec2 place = raster.place(node);
     const Vec2 nearest = nearest_on_outline(slice, place);
     const double gap = std::hypot(place.x - nearest.x, place.y - nearest.y);
