@@ -7,7 +7,7 @@
 namespace seedplan {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr double kNoDistanceYet = std::numeric_limits<double>::infinity();
 
 struct Edge {
   Vec2 from;
@@ -176,7 +176,7 @@ Vec2 centroid(const Slice& slice) {
 
 Vec2 nearest_on_outline(const Slice& slice, Vec2 point) {
   Vec2 nearest = point;
-  double least = kInfinity;
+  double least = kNoDistanceYet;
   for (const Polygon& polygon : slice.polygons) {
     for_each_edge(polygon, [&](Edge edge) {
       const Vec2 along{edge.to.x - edge.from.x, edge.to.y - edge.from.y};
@@ -195,7 +195,7 @@ Vec2 nearest_on_outline(const Slice& slice, Vec2 point) {
 
 double distance_to(const Structure& structure, Vec3 point) {
   const Vec2 flat{point.x, point.y};
-  double least = kInfinity;
+  double least = kNoDistanceYet;
   // Returns whether a slab still further along z could be nearer.
   const auto measure = [&](const Slice& slice) {
     const double dz = std::max({slice.z_low_mm - point.z, point.z - slice.z_high_mm, 0.0});

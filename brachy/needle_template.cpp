@@ -15,18 +15,18 @@ namespace seedplan {
 namespace {
 
 constexpr std::string_view kColumnLetters = "AaBbCcDdEeFfGgHhIiJjKkLlMmNnOoPpQqRrSsTtUuVvWwXxYyZz";
-constexpr double kSameHoleMm = 0.05;
+constexpr double kOnTemplateMm = 0.05;
 
 std::optional<double> whole_steps(double offset_mm, double spacing_mm) {
   const double steps = std::round(offset_mm / spacing_mm);
-  return std::abs(offset_mm - steps * spacing_mm) <= kSameHoleMm ? std::optional(steps) : std::nullopt;
+  return std::abs(offset_mm - steps * spacing_mm) <= kOnTemplateMm ? std::optional(steps) : std::nullopt;
 }
 
 std::optional<double> smallest_step(const std::vector<double>& rising) {
   std::optional<double> smallest;
   for (std::size_t i = 1; i < rising.size(); ++i) {
     const double step = rising[i] - rising[i - 1];
-    if (step > kSameHoleMm) smallest = std::min(step, smallest.value_or(step));
+    if (step > kOnTemplateMm) smallest = std::min(step, smallest.value_or(step));
   }
   return smallest;
 }
@@ -72,7 +72,7 @@ Vec2 NeedleTemplate::hole_at(std::string_view name) const {
 
 NeedleTemplate centred_template(double middle_x_mm, double left_x_mm, double first_row_y_mm, double spacing_mm) {
   constexpr double kColumnsLeftOfD = 6;
-  const double columns = std::max(std::floor((middle_x_mm - left_x_mm + kSameHoleMm) / spacing_mm), kColumnsLeftOfD);
+  const double columns = std::max(std::floor((middle_x_mm - left_x_mm + kOnTemplateMm) / spacing_mm), kColumnsLeftOfD);
   return {{middle_x_mm - columns * spacing_mm, first_row_y_mm}, spacing_mm};
 }
 

@@ -12,7 +12,7 @@
 namespace seedplan {
 namespace {
 
-double parse_number(std::string_view keyword, std::string_view text) {
+double dicom_number(std::string_view keyword, std::string_view text) {
   while (text.starts_with(' ') || text.starts_with('+')) text.remove_prefix(1);
   while (text.ends_with(' ')) text.remove_suffix(1);
   double value = 0;
@@ -57,7 +57,7 @@ std::vector<double> DicomDataset::numbers(std::string_view keyword) const {
   if (element == nullptr) return values;
   for (std::string_view rest = element->text; !rest.empty();) {
     const std::size_t length = std::min(rest.find('\\'), rest.size());
-    values.push_back(parse_number(keyword, rest.substr(0, length)));
+    values.push_back(dicom_number(keyword, rest.substr(0, length)));
     rest.remove_prefix(std::min(length + 1, rest.size()));
   }
   return values;
