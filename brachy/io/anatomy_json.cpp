@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <map>
+#include <utility>
 
 #include "brachy/geometry.hpp"
 #include "brachy/limits.hpp"
@@ -22,16 +22,15 @@ const std::vector<std::string>& role_names() {
   return kNames;
 }
 
-// A slab reaches halfway to the next plane, and as far beyond the first and the last.
+// The usual slab for each slice that has none of its own.
 void fill_in_slabs(std::vector<Slice>& slices) {
+  std::vector<Slice> usual;
+  for (const Slice& slice : slices) usual.push_back({.z_mm = slice.z_mm});
+  set_slabs(usual, kLonePlaneMm);
   for (std::size_t i = 0; i < slices.size(); ++i) {
-    Slice& slice = slices[i];
-    if (slice.z_low_mm < slice.z_high_mm) continue;
-    const double below = i > 0 ? slice.z_mm - slices[i - 1].z_mm : 0;
-    const double above = i + 1 < slices.size() ? slices[i + 1].z_mm - slice.z_mm : 0;
-    const double at_end = slices.size() == 1 ? kLonePlaneMm : std::max(below, above);
-    slice.z_low_mm = slice.z_mm - (below > 0 ? below : at_end) / 2;
-    slice.z_high_mm = slice.z_mm + (above > 0 ? above : at_end) / 2;
+    if (slices[i].z_low_mm < slices[i].z_high_mm) continue;
+    slices[i].z_low_mm = usual[i].z_low_mm;
+    slices[i].z_high_mm = usual[i].z_high_mm;
   }
 }
 
@@ -86,7 +85,7 @@ class OutlineReader {
 Json outlines_json(const Structure& structure) {
   std::vector<Slice> implied;
   for (const Slice& slice : structure.slices) implied.push_back({.z_mm = slice.z_mm});
-  fill_in_slabs(implied);
+  set_slabs(implied, kLonePlaneMm);
   Json outlines = Json::array();
   for (std::size_t i = 0; i < implied.size(); ++i) {
     const Slice& slice = structure.slices[i];
