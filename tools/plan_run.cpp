@@ -3,6 +3,7 @@
 #include "brachy/io/case_file.hpp"
 #include "brachy/io/output_file.hpp"
 #include "brachy/io/plan_file.hpp"
+#include "solver/threads.hpp"
 #include "tools/process.hpp"
 #include "tools/solve_monitor.hpp"
 
@@ -52,7 +53,9 @@ Plan PlanRun::run(LoadedCase& loaded, Model model, const Options& options, const
   write_file(plan_path_, plan_file.dump());
   monitor.write_trace();
   if (!case_path_.empty()) write_case_file(case_path_, loaded.input);
-  const std::string summary = write_plan_outputs(outputs_, loaded.input, plan, record);
+  std::string summary;
+  with_threads(thread_count(static_cast<int>(plan.stats.threads.size())),
+               [&] { summary = write_plan_outputs(outputs_, loaded.input, plan, record); });
   if (!same_file(plan_path_, "/dev/stdout")) print_result(summary);
   return plan;
 }

@@ -1,3 +1,4 @@
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,6 +12,13 @@
 namespace seedplan {
 namespace {
 
+// A plan that had to be changed, or that breaks a rule, may rightly be cut off.
+std::vector<Seed> read_known_plan(const std::string& path, const LoadedCase& loaded) {
+  return read_start(path, loaded, [](const std::string& doubt) {
+    throw InputError("--check-against needs a plan that fits the case exactly: " + doubt);
+  });
+}
+
 class Solve : public Verb {
  public:
   void declare(Options& options) override {
@@ -21,6 +29,11 @@ class Solve : public Verb {
                   "Start from this plan file, CSV of seeds, RT Plan or general solver's solution; may be repeated");
     case_flags_.declare(options);
     solver_flags_.declare(options);
+    options.group("Debugging");
+    options
+        .text("check-against", "PLAN", known_path_,
+              "Stop with exit 1 if any bound, fixing, cut or prune would wrongly lose this plan")
+        .not_a_setting();
   }
 
   void run(Options& options) override {
@@ -29,8 +42,11 @@ class Solve : public Verb {
     const Model model = model_flags_.model(loaded.usual_model());
     std::vector<std::vector<Seed>> starts;
     for (const std::string& path : start_paths_) starts.push_back(read_start(path, loaded, print_warning));
+    std::optional<std::vector<Seed>> known_plan;
+    if (!known_path_.empty()) known_plan = read_known_plan(known_path_, loaded);
     run_.run(loaded, model, options, [&](SolveControl control) {
       control.starts = starts;
+      control.known_plan = known_plan;
       return loaded.solve(model, solver_flags_.solve_options(), control);
     });
   }
@@ -38,6 +54,7 @@ class Solve : public Verb {
  private:
   std::string input_path_;
   std::vector<std::string> start_paths_;
+  std::string known_path_;
   PlanRun run_{"solve"};
   ModelFlags model_flags_;
   CaseFlags case_flags_;

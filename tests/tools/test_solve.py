@@ -95,6 +95,15 @@ def test_a_saved_case_gives_the_plan_its_penalty_again(seedplan):
         assert again["penalty"] == pytest.approx(plan["penalty"])
 
 
+def test_the_search_can_be_checked_against_a_known_plan(seedplan, cases, tmp_path):
+    best = seedplan.solve(cases / "small-a.json", output="best.json")
+    checked = seedplan.solve(cases / "small-a.json", "--check-against", "best.json", "--heuristics", "off")
+    assert checked["penalty"] == best["penalty"]
+    (tmp_path / "stray.csv").write_text("x,y,z\n0.5,-7,0\n")
+    error = seedplan.refuses("solve", cases / "small-a.json", "-o", "plan.json", "--check-against", "stray.csv")
+    assert "fits the case exactly" in error
+
+
 def test_version_1_files_still_work(seedplan):
     plan = seedplan.solve(FIXTURES / "case-v1.json", "--model", "2", "--start", FIXTURES / "plan-v1.json")
     assert plan["status"] == "optimal"
