@@ -70,12 +70,12 @@ SearchMatrix::SearchMatrix(const Problem& problem)
       neighbour_count_(std::min((kNeighbours + 1) * type_count(problem.layout()), problem.columns()) - 1),
       neighbours_(static_cast<std::size_t>(problem.columns()) * neighbour_count_) {
   std::iota(point_of_slot_.begin(), point_of_slot_.end(), 0);
-  const auto ordinary = std::ranges::stable_partition(point_of_slot_, [&](int p) {
+  const auto ordinary = std::stable_partition(point_of_slot_.begin(), point_of_slot_.end(), [&](int p) {
     return std::max(problem.goal(p).under_weight, problem.goal(p).over_weight) > kHeavyWeight * scales_.weight;
   });
-  const int heavy = problem.points() - static_cast<int>(ordinary.size());
+  const int heavy = static_cast<int>(ordinary - point_of_slot_.begin());
   heavy_blocks_ = round_up(heavy, kBlockPoints) / kBlockPoints;
-  point_of_slot_.insert(ordinary.begin(), heavy_blocks_ * kBlockPoints - heavy, -1);
+  point_of_slot_.insert(ordinary, heavy_blocks_ * kBlockPoints - heavy, -1);
   sort_into_blocks(std::span(point_of_slot_).first(heavy), problem.points_mm());
   sort_into_blocks(std::span(point_of_slot_).subspan(std::size_t{kBlockPoints} * heavy_blocks_), problem.points_mm());
   point_of_slot_.resize(round_up(static_cast<int>(point_of_slot_.size()), kBlockPoints), -1);

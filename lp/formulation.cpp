@@ -10,19 +10,19 @@
 namespace seedplan {
 namespace {
 
-using Row = LinearModel::Row;
+using ModelRow = LinearModel::Row;
 using Sense = LinearModel::Sense;
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 // More seeds than this overdose a point alone only where its bound is tiny; a row for each would swamp the model.
 constexpr int kMostLinksPerPoint = 16;
 
-void add_term(Row& row, int variable, double coefficient) {
+void add_term(ModelRow& row, int variable, double coefficient) {
   row.variables.push_back(variable);
   row.coefficients.push_back(coefficient);
 }
 
-Row count_row(std::string name, std::vector<int> variables, Sense sense, double count) {
+ModelRow count_row(std::string name, std::vector<int> variables, Sense sense, double count) {
   std::vector<double> ones(variables.size(), 1);
   return {std::move(name), std::move(variables), std::move(ones), sense, count};
 }
@@ -75,8 +75,8 @@ void Formulator::add_slacks() {
   }
 }
 
-Row Formulator::dose_row(std::string name, int point, double clip_gy) const {
-  Row row{std::move(name), range_of(0, problem_.columns())};
+ModelRow Formulator::dose_row(std::string name, int point, double clip_gy) const {
+  ModelRow row{std::move(name), range_of(0, problem_.columns())};
   row.coefficients.reserve(problem_.columns() + 1);
   for (int column = 0; column < problem_.columns(); ++column) {
     row.coefficients.push_back(std::min(problem_.dose(point, column), clip_gy));
@@ -88,7 +88,7 @@ void Formulator::lower_row(int point, const Sink& sink) const {
   const PointGoal& goal = problem_.goal(point);
   const double lower_gy = goal.lower_gy - (tight_ && loss_ == Loss::count ? kDoseToleranceGy : 0);
   if (lower_gy <= 0) return;
-  Row row = dose_row(fmt::format("lo{}", point), point, tight_ ? lower_gy : kInfinity);
+  ModelRow row = dose_row(fmt::format("lo{}", point), point, tight_ ? lower_gy : kInfinity);
   row.sense = Sense::at_least;
   row.right_side = lower_gy;
   const double per_unit = loss_ == Loss::count ? lower_gy : (loss_ == Loss::worst ? 1 / goal.under_weight : 1);
@@ -99,7 +99,7 @@ void Formulator::lower_row(int point, const Sink& sink) const {
 void Formulator::upper_row(int point, const Sink& sink) const {
   const PointGoal& goal = problem_.goal(point);
   const bool clipped = tight_ && loss_ == Loss::linear;
-  Row row = dose_row(fmt::format("up{}", point), point, clipped ? std::max(goal.upper_gy, 0.0) : kInfinity);
+  ModelRow row = dose_row(fmt::format("up{}", point), point, clipped ? std::max(goal.upper_gy, 0.0) : kInfinity);
   row.right_side = goal.upper_gy;
   add_term(row, over_slack_[point], loss_ == Loss::worst ? -1 / goal.over_weight : -1);
   sink(std::move(row), RowKind::dose, over_slack_[point]);
@@ -109,7 +109,7 @@ void Formulator::upper_row(int point, const Sink& sink) const {
 void Formulator::big_m_upper_rows(int point, const Sink& sink) const {
   const int slack = over_slack_[point];
   const double upper_gy = problem_.goal(point).upper_gy + (tight_ ? kDoseToleranceGy : 0);
-  Row row = dose_row(fmt::format("up{}", point), point, kInfinity);
+  ModelRow row = dose_row(fmt::format("up{}", point), point, kInfinity);
   const auto overdoses = [&](double dose_gy) { return dose_gy > upper_gy; };
   if (tight_ && std::ranges::count_if(row.coefficients, overdoses) <= kMostLinksPerPoint) {
     for (int column = 0; column < problem_.columns(); ++column) {
@@ -142,7 +142,7 @@ void Formulator::needle_rows(const Sink& sink) const {
     for (const int column : layout.needles[needle]) {
       sink({fmt::format("in{}", column), {column, used}, {1, -1}, Sense::at_most, 0}, RowKind::rule, -1);
     }
-    Row loaded = count_row(fmt::format("load{}", needle), layout.needles[needle], Sense::at_least, 0);
+    ModelRow loaded = count_row(fmt::format("load{}", needle), layout.needles[needle], Sense::at_least, 0);
     add_term(loaded, used, -layout.min_seeds_per_needle);
     sink(std::move(loaded), RowKind::rule, -1);
   }
@@ -172,7 +172,7 @@ LinearModel make_linear_model(const Problem& problem, int positions, Formulation
     const Seed seed = problem.layout().candidates[column].seed;
     model.variables[column].name = fmt::format("x{}", seed.type * positions + seed.position);
   }
-  const Formulator::Sink keep = [&](Row row, Formulator::RowKind, int) { model.rows.push_back(std::move(row)); };
+  const Formulator::Sink keep = [&](ModelRow row, Formulator::RowKind, int) { model.rows.push_back(std::move(row)); };
   for (int point = 0; point < problem.points(); ++point) formulator.point_rows(point, keep);
   formulator.rule_rows(keep);
   return model;

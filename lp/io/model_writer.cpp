@@ -12,7 +12,7 @@ namespace seedplan {
 namespace {
 
 using Variable = LinearModel::Variable;
-using Row = LinearModel::Row;
+using ModelRow = LinearModel::Row;
 
 template <class... Values>
 void append(std::string& text, fmt::format_string<Values...> format, Values&&... values) {
@@ -27,11 +27,11 @@ std::string comment_text(std::string_view title) {
   return line;
 }
 
-bool is_at_most(const Row& row) { return row.sense == LinearModel::Sense::at_most; }
+bool is_at_most(const ModelRow& row) { return row.sense == LinearModel::Sense::at_most; }
 
 void append_mps_columns(std::string& text, const LinearModel& model) {
-  std::vector<std::vector<std::pair<const Row*, double>>> columns(model.variables.size());
-  for (const Row& row : model.rows) {
+  std::vector<std::vector<std::pair<const ModelRow*, double>>> columns(model.variables.size());
+  for (const ModelRow& row : model.rows) {
     for (std::size_t k = 0; k < row.variables.size(); ++k) {
       columns[row.variables[k]].emplace_back(&row, row.coefficients[k]);
     }
@@ -55,11 +55,11 @@ void append_mps_columns(std::string& text, const LinearModel& model) {
 std::string mps_text(const LinearModel& model, const std::string& title) {
   // Without the word FREE, Cbc guesses the layout line by line.
   std::string text = fmt::format("* {}\nNAME seedplan FREE\nROWS\n N penalty\n", title);
-  for (const Row& row : model.rows) append(text, " {} {}\n", is_at_most(row) ? 'L' : 'G', row.name);
+  for (const ModelRow& row : model.rows) append(text, " {} {}\n", is_at_most(row) ? 'L' : 'G', row.name);
   text += "COLUMNS\n";
   append_mps_columns(text, model);
   text += "RHS\n";
-  for (const Row& row : model.rows) append(text, " rhs {} {}\n", row.name, row.right_side);
+  for (const ModelRow& row : model.rows) append(text, " rhs {} {}\n", row.name, row.right_side);
   text += "BOUNDS\n";
   for (const Variable& variable : model.variables) {
     if (std::isfinite(variable.upper)) {
@@ -86,7 +86,7 @@ std::string cplex_lp_text(const LinearModel& model, const std::string& title) {
   const auto& variables = model.variables;
   for (std::size_t j = 0; j < variables.size(); ++j) append_lp_term(text, j, variables[j].cost, variables[j]);
   text += "\nSubject To\n";
-  for (const Row& row : model.rows) {
+  for (const ModelRow& row : model.rows) {
     append(text, " {}:", row.name);
     if (row.variables.empty()) append_lp_term(text, 0, 0, variables.at(0));
     for (std::size_t k = 0; k < row.variables.size(); ++k) {
@@ -148,7 +148,7 @@ std::string_view ampl_index(const Variable& variable) {
   return std::string_view(variable.name).substr(is_seed(variable) ? 1 : 0);
 }
 
-std::string_view ampl_index(const Row& row) { return row.name; }
+std::string_view ampl_index(const ModelRow& row) { return row.name; }
 
 template <class Item, class Belongs>
 void append_ampl_set(std::string& text, std::string_view name, const std::vector<Item>& items, Belongs belongs) {
@@ -168,16 +168,16 @@ std::string ampl_text(const LinearModel& model, const std::string& title) {
   append_ampl_set(text, "INTEGERS", variables, [](const Variable& v) { return !is_seed(v) && v.integer; });
   append_ampl_set(text, "REALS", variables, [](const Variable& v) { return !is_seed(v) && !v.integer; });
   append_ampl_set(text, "AT_MOST", model.rows, is_at_most);
-  append_ampl_set(text, "AT_LEAST", model.rows, [](const Row& row) { return !is_at_most(row); });
+  append_ampl_set(text, "AT_LEAST", model.rows, [](const ModelRow& row) { return !is_at_most(row); });
   text += "param: cost upper :=";
   for (const Variable& variable : variables) {
     append(text, "\n {} {} {}", ampl_index(variable), variable.cost,
            std::isfinite(variable.upper) ? variable.upper : -1);
   }
   text += ";\nparam side :=";
-  for (const Row& row : model.rows) append(text, "\n {} {}", row.name, row.right_side);
+  for (const ModelRow& row : model.rows) append(text, "\n {} {}", row.name, row.right_side);
   text += ";\nparam: TERMS: a :=";
-  for (const Row& row : model.rows) {
+  for (const ModelRow& row : model.rows) {
     for (std::size_t k = 0; k < row.variables.size(); ++k) {
       append(text, "\n {} {} {}", row.name, ampl_index(variables[row.variables[k]]), row.coefficients[k]);
     }
