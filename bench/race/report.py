@@ -68,18 +68,19 @@ def contest_section(contest: Contest) -> str:
 
 
 def reach_row(contest: Contest, ours: Entry) -> list[str]:
-    rival = min(contest.peers, key=lambda entry: entry.figure(penalty_of))
-    goal = rival.figure(penalty_of)
+    goal = min(entry.figure(penalty_of) for entry in contest.peers)
 
     def seconds(result: Result) -> float:
         return seconds_to_reach(result.penalties, goal)
 
+    rival = min(contest.peers, key=lambda entry: entry.figure(seconds))
     # A peer that proved its plan optimal did not use its whole limit.
-    used = min(rival.limit, rival.best_result.proof_seconds)
+    used = min(rival.limit, rival.figure(proof_seconds))
     median = ours.figure(seconds)
     return [
         contest.title,
         f"{amount(goal)} ({rival.solver})" if math.isfinite(goal) else "no peer has a plan",
+        rounded(rival.figure(seconds)),
         rounded(used),
         shown(ours, seconds, rounded),
         rounded(used / median) if math.isfinite(median) else NONE,
@@ -88,7 +89,7 @@ def reach_row(contest: Contest, ours: Entry) -> list[str]:
 
 def reach_section(contests: list[Contest]) -> str:
     rows = [reach_row(contest, ours) for contest in contests if contest.peers for ours in contest.ours]
-    header = ["Case", "Best peer's penalty", "After, s", "seedplan reaches it in, s", "Times faster"]
+    header = ["Case", "Best peer's penalty", "Found at, s", "Run, s", "seedplan reaches it in, s", "Run / seedplan"]
     return f"## Time to the best peer's plan\n\n{markdown_table(header, rows)}" if rows else ""
 
 

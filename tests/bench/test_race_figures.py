@@ -75,7 +75,7 @@ def test_the_headline_sets_our_median_against_the_best_peer_and_formulation():
         result("a", [(9, 50)], formulation="tight"),
         result("b", [(9, 60)], formulation="tight"),
     ]
-    assert "| c, model 1 | 50 (a) | 100 | 0.2 (0.1 to 4) | 500 |" in reach_section(contests_of(ours + peers))
+    assert "| c, model 1 | 50 (a) | 9 | 100 | 0.2 (0.1 to 4) | 500 |" in reach_section(contests_of(ours + peers))
 
 
 def test_proofs_are_set_against_the_fastest_peer_or_else_the_limit():

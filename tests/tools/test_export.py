@@ -38,7 +38,7 @@ def tiny_case(folder, **changes):
     case = {
         "name": "tiny",
         "prescription_gy": 100,
-        "seed_types": [{"dose_table": {"radius_mm": [2, 30], "dose_gy": [dose, dose / 300]}} for dose in (170, 260)],
+        "seed_types": [{"dose_table": {"radius_mm": [2, 30], "dose_gy": [dose, dose / 300]}} for dose in (260, 400)],
         "positions_mm": [[x, y, z] for x, y in ((0, 0), (10, 0), (5, 10)) for z in (0, 5, 10)],
         "point_groups": [
             group("uniformity", 7, lower=1, upper=1.5),

@@ -53,6 +53,8 @@ void dispatch_locally(const Workload& work, int threads);
 
 /// Whether mpirun or srun started this process as one of several.
 bool launched_by_mpi();
+/// As Open MPI tells it; 1 under another launcher.
+int ranks_on_this_machine();
 /// Every rank runs one job at a time. Returns whether this is the first rank.
 /// Throws InputError in a build without MPI.
 bool dispatch_over_mpi(const Workload& work);

@@ -1,5 +1,4 @@
 #include <fmt/core.h>
-#include <sched.h>
 
 #include <algorithm>
 #include <map>
@@ -8,6 +7,7 @@
 #include "brachy/io/output_file.hpp"
 #include "brachy/io/words.hpp"
 #include "brachy/limits.hpp"
+#include "solver/threads.hpp"
 #include "tools/process.hpp"
 #include "tools/sweep/dispatch.hpp"
 #include "tools/sweep/sweep_file.hpp"
@@ -17,13 +17,6 @@ namespace seedplan {
 namespace {
 
 constexpr double kSecondsBetweenTables = 10;
-
-/// Those that this process may use, which in a batch job are fewer than the machine has.
-int usable_cores() {
-  cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
-  return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
-}
 
 /// Collects the rows, shows progress, and keeps the table on disk up to date.
 class SweepTable {
@@ -114,14 +107,17 @@ class SweepVerb : public Verb {
     if (same_file(table_path, settings_path_)) throw InputError(table_path + ": the table would replace the settings");
     prepare_sweep_folder(folder_);
 
+    const int fitting = std::max(1, thread_count(0) / thread_count(sweep.most_threads));
+    const int at_once = over_mpi ? ranks_on_this_machine()
+                                 : static_cast<int>(std::min<std::size_t>(jobs_.value_or(fitting), sweep.size()));
     SweepTable table(sweep, table_path, quiet_);
-    const Workload work{
-        sweep.size(), stop,
-        [&](std::size_t index, const std::stop_token& token) { return perform_run(sweep.run(index), folder_, token); },
-        [&](std::size_t index, SweepRow row) { table.record(index, std::move(row)); }};
+    const Workload work{sweep.size(), stop,
+                        [&](std::size_t index, const std::stop_token& token) {
+                          return perform_run(sweep.run(index), folder_, at_once, token);
+                        },
+                        [&](std::size_t index, SweepRow row) { table.record(index, std::move(row)); }};
     if (!over_mpi) {
-      const int fitting = sweep.most_threads == 0 ? 1 : std::max(1, usable_cores() / sweep.most_threads);
-      dispatch_locally(work, jobs_.value_or(fitting));
+      dispatch_locally(work, at_once);
     } else if (!dispatch_over_mpi(work)) {
       return;
     }

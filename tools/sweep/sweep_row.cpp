@@ -17,6 +17,8 @@
 #include "brachy/io/output_file.hpp"
 #include "brachy/io/text_file.hpp"
 #include "brachy/io/words.hpp"
+#include "solver/memory.hpp"
+#include "solver/threads.hpp"
 
 namespace seedplan {
 namespace {
@@ -79,7 +81,7 @@ std::string solved_cells(const LoadedCase& loaded, const Plan& plan, const std::
   return csv_row(cells);
 }
 
-SweepRow solve_run(const SweepRun& run, const std::string& folder, const std::stop_token& stop) {
+SweepRow solve_run(const SweepRun& run, const std::string& folder, int at_once, const std::stop_token& stop) {
   RunFlags flags;
   flags.set(run.settings);
   std::string warnings;
@@ -98,9 +100,13 @@ SweepRow solve_run(const SweepRun& run, const std::string& folder, const std::st
     }
   }
 
-  const Plan plan = loaded.solve(flags.model.model(loaded.usual_model()), flags.solve_options(), {.stop = stop});
+  SolveOptions options = flags.solve_options();
+  if (options.memory_limit_mb == 0) options.memory_limit_mb = usable_memory_bytes(options) / 0x1p20 / at_once;
+  const Plan plan = loaded.solve(flags.model.model(loaded.usual_model()), options, {.stop = stop});
   if (stop.stop_requested()) return {};
-  const std::string cells = solved_cells(loaded, plan, plan_name, warnings);
+  std::string cells;
+  // On the run's own threads, so that it takes no time from its neighbours.
+  with_threads(thread_count(options.threads), [&] { cells = solved_cells(loaded, plan, plan_name, warnings); });
   // The row goes last: it is what marks the run as done.
   write_plan_file(plan_path, loaded.input, plan, settings);
   write_file(row_path, header + cells);
@@ -143,10 +149,10 @@ void prepare_sweep_folder(const std::string& folder) {
   }
 }
 
-SweepRow perform_run(const SweepRun& run, const std::string& folder, const std::stop_token& stop) {
+SweepRow perform_run(const SweepRun& run, const std::string& folder, int at_once, const std::stop_token& stop) {
   if (stop.stop_requested()) return {};
   try {
-    return solve_run(run, folder, stop);
+    return solve_run(run, folder, at_once, stop);
   } catch (const std::exception& error) {
     return {SweepRow::State::failed, printable(error.what())};
   }

@@ -25,7 +25,7 @@ std::string figure_cells(const SweepRow& row);
 void prepare_sweep_folder(const std::string& folder);
 
 /// Solves a run and saves its plan and figures in `folder`, unless they are there already. A run that is stopped
-/// stays pending. It never throws, and several may run at once.
-SweepRow perform_run(const SweepRun& run, const std::string& folder, const std::stop_token& stop);
+/// stays pending. It never throws, and `at_once` runs share this machine's memory.
+SweepRow perform_run(const SweepRun& run, const std::string& folder, int at_once, const std::stop_token& stop);
 
 }  // namespace seedplan
