@@ -107,8 +107,8 @@ def dot_plot(
     axes.set_yticks(range(len(contests)), [plain(contest.title) for contest in contests])
     axes.set(xscale="log", ylim=(len(contests) - 0.5, -0.5))
     low, high = axes.get_xlim()
-    axes.set_xlim(10 ** math.floor(math.log10(low)), 10 ** math.ceil(math.log10(high)))
-    label_plainly(axes.xaxis)
+    axes.set_xlim(low / 1.5, high * 1.5)
+    label_plainly(axes.xaxis, (1, 2, 5) if high < 100 * low else (1,))
     tidy(axes, label, "")
     axes.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
     return figure
