@@ -21,6 +21,7 @@ from race.records import Store, write_whole
 from race.report import write_report
 from race.runner import Runner
 from race.sizes import make_phantom, measure_sizes, size_panels, write_size_tables
+from race.studies import STUDIES, run_study
 
 MODELS = ("1", "2", "norm-1", "norm-inf")
 EXAMPLES = """\
@@ -127,6 +128,13 @@ def sizes(arguments: argparse.Namespace) -> None:
         write_size_plot(runner.store.root, [row.positions for row in rows[: len(runner.cases)]], size_panels(rows))
 
 
+def studies(arguments: argparse.Namespace) -> None:
+    program = Program(arguments.seedplan)
+    folder = arguments.output or ROOT / "bench" / "results" / "studies"
+    for name in arguments.only:
+        print(run_study(program, STUDIES[name], folder, arguments.threads), flush=True)
+
+
 def add_race_options(parser: argparse.ArgumentParser) -> None:
     add, seconds = parser.add_argument, positive(float)
     add("--profile", choices=PROFILES, default="short", help="sets what the next options leave open (default: short)")
@@ -161,12 +169,13 @@ def make_parser() -> Parser:
     shared.add_argument("-o", "--output", type=Path, metavar="FOLDER", help="default: a folder in bench/results")
     shared.add_argument("--seedplan", type=Path, default=ROOT / "build" / "seedplan", metavar="PROGRAM")
     shared.add_argument("--threads", type=positive(int), default=core_count(), metavar="N", help="default: all cores")
-    shared.add_argument("--solve-flags", default="", metavar="FLAGS", help="such as --solve-flags='--symmetry off'")
+    solving = Parser(add_help=False, parents=[shared])
+    solving.add_argument("--solve-flags", default="", metavar="FLAGS", help="such as --solve-flags='--symmetry off'")
 
     parser = Parser(prog="bench/run", epilog=EXAMPLES, formatter_class=argparse.RawDescriptionHelpFormatter)
     commands = parser.add_subparsers(required=True)
 
-    command = commands.add_parser("race", parents=[shared], help="race the general solvers (the default)")
+    command = commands.add_parser("race", parents=[solving], help="race the general solvers (the default)")
     add_race_options(command)
     command.set_defaults(action=race)
 
@@ -174,17 +183,21 @@ def make_parser() -> Parser:
     command.add_argument("folder", type=Path)
     command.set_defaults(action=lambda arguments: report(Store(arguments.folder)))
 
-    command = commands.add_parser("tables", parents=[shared], help="the paper's tables beside the published figures")
+    command = commands.add_parser("tables", parents=[solving], help="the paper's tables beside the published figures")
     command.add_argument("--cases", nargs="+", choices=PAPER_CASES, default=list(PAPER_CASES))
     command.add_argument("--limit", type=positive(float), default=10, metavar="SECONDS", help="default: 10")
     command.set_defaults(action=tables)
 
-    command = commands.add_parser("sizes", parents=[shared], help="time and memory on phantoms of growing size")
+    command = commands.add_parser("sizes", parents=[solving], help="time and memory on phantoms of growing size")
     command.add_argument("--scales", nargs="+", type=positive(float), default=[1, 2, 5, 10], help="default: 1 2 5 10")
     command.add_argument("--models", nargs="+", choices=MODELS, default=["1", "2"])
     command.add_argument("--limit", type=positive(float), default=30, metavar="SECONDS", help="default: 30")
     command.add_argument("--long-limit", type=positive(float), default=300, metavar="SECONDS", help="default: 300")
     command.set_defaults(action=sizes)
+
+    command = commands.add_parser("studies", parents=[shared], help="the sweeps of weights, seed types and models")
+    command.add_argument("--only", nargs="+", choices=STUDIES, default=list(STUDIES))
+    command.set_defaults(action=studies)
     return parser
 
 

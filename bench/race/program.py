@@ -45,9 +45,13 @@ class Program:
         return figures
 
     @cached_property
+    def build(self) -> str:
+        return file_digest(self.path)
+
+    @cached_property
     def version(self) -> str:
         """Differs between builds, so that results of an older one are not taken for current."""
-        return f"{self.call('--version').split()[-1]} (build {file_digest(self.path)})"
+        return f"{self.call('--version').split()[-1]} (build {self.build})"
 
     @cached_property
     def startup_seconds(self) -> float:

@@ -11,7 +11,8 @@ from xml.etree import ElementTree
 
 import pytest
 from race.__main__ import main
-from race.program import ROOT
+from race.program import ROOT, Program
+from race.studies import run_study
 
 SEEDPLAN = os.environ.get("SEEDPLAN", str(ROOT / "build" / "seedplan"))
 SMALL_RACE = ("--cases", "small-a", "--models", "2", "--limit", "60", "--seeds", "2")
@@ -123,3 +124,14 @@ def test_a_wrong_call_gets_one_line(tmp_path, capsys, words, cause):
     assert bench(tmp_path, *words) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
+
+
+def test_a_study_averages_each_setting_over_its_phantoms(tmp_path):
+    options = {"prescription": 145, "source": "I125-6711", "strength": 0.5, "model": 2, "work-limit": 5}
+    study = {"cases": ["phantom-3cc.dcm", "phantom-5cc.dcm"], "options": options, "vary": {"max-seeds": [2, 3]}}
+    (tmp_path / "few.json").write_text(json.dumps(study))
+    lines = run_study(Program(Path(SEEDPLAN)), tmp_path / "few.json", tmp_path / "out", 2).splitlines()
+    assert [(cells[1], cells[3]) for line in lines[-2:] if (cells := line.split("|"))] == [
+        (" 2 ", " 2.0 "),
+        (" 3 ", " 3.0 "),
+    ]
