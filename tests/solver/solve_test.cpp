@@ -1,0 +1,157 @@
+// How a solve starts, stops and reports.
+#include "solver/solve.hpp"
+
+#include <doctest/doctest.h>
+
+#include <cmath>
+
+#include "brachy/errors.hpp"
+#include "solver/node_queue.hpp"
+#include "tests/support/random_case.hpp"
+
+namespace seedplan::testing {
+namespace {
+
+constexpr Model kModel2{ModelKind::least_deviation};
+
+SolveOptions repeatable(double work_limit, int threads = 2) {
+  return {.time_limit_seconds = INFINITY, .work_limit = work_limit, .threads = threads, .deterministic = true};
+}
+
+TEST_CASE("the small benchmark cases are proved at their known optima") {
+  CHECK(solve(benchmark_case("small-a"), {}, repeatable(INFINITY)).bound == 47);
+  CHECK(solve(benchmark_case("small-a"), kModel2, repeatable(INFINITY)).bound == doctest::Approx(5628.6722));
+  CHECK(solve(benchmark_case("small-b"), kModel2, repeatable(INFINITY)).bound == doctest::Approx(8519.9442));
+}
+
+TEST_CASE("a deterministic solve is the same on any number of threads") {
+  struct Run {
+    const char* name;
+    Model model;
+    double work_limit;
+    Status status;
+  };
+  for (const Run& run : {Run{"small-b", {}, INFINITY, Status::optimal}, Run{"small-b-mirrored", kModel2, INFINITY, Status::optimal},
+                         Run{"small-e", {}, 400, Status::work_limit}, Run{"small-e", kModel2, 400, Status::work_limit}}) {
+    const Problem problem = make_problem(benchmark_case(run.name), run.model);
+    const Plan first = solve(problem, repeatable(run.work_limit, 1));
+    CHECK(first.status == run.status);
+    CHECK(first.bound > 0);
+    for (const int threads : {2, 5}) {
+      INFO(run.name, " on ", threads, " threads");
+      const Plan other = solve(problem, repeatable(run.work_limit, threads));
+      CHECK(other.seeds == first.seeds);
+      CHECK(other.bound == first.bound);
+      CHECK(other.stats.nodes == first.stats.nodes);
+      CHECK(other.stats.work_units == first.stats.work_units);
+    }
+  }
+}
+
+TEST_CASE("the gap limit stops early, and says so") {
+  SolveOptions options = repeatable(INFINITY);
+  options.gap_limit = 0.4;
+  const Plan plan = solve(benchmark_case("small-e"), kModel2, options);
+  CHECK(plan.status == Status::gap_limit);
+  CHECK(relative_gap(plan.penalty, plan.bound) <= 0.4);
+  CHECK(plan.bound <= 14786.5035);
+}
+
+TEST_CASE("a stop request ends the solve with the plan last reported") {
+  std::stop_source stop;
+  double reported = INFINITY;
+  SolveControl control{.stop = stop.get_token()};
+  control.on_progress = [&](const Progress& progress) {
+    CHECK(progress.penalty <= reported);
+    reported = progress.penalty;
+    if (!progress.seeds.empty()) stop.request_stop();
+  };
+  const Plan plan = solve(benchmark_case("paper-4"), {}, {.time_limit_seconds = INFINITY}, control);
+  CHECK(plan.status == Status::interrupted);
+  CHECK(plan.penalty == reported);
+  CHECK_FALSE(plan.seeds.empty());
+}
+
+TEST_CASE("a valid start is kept even with no time or memory at all") {
+  const Case input = benchmark_case("small-c");
+  const Plan good = solve(input, kModel2, repeatable(10));
+  const SolveControl control{.starts = {good.seeds}};
+  const Plan no_time = solve(input, kModel2, {.time_limit_seconds = 0}, control);
+  CHECK(no_time.status == Status::time_limit);
+  CHECK(no_time.seeds == good.seeds);
+  CHECK(no_time.penalty == doctest::Approx(good.penalty));
+  const Plan no_memory = solve(input, kModel2, {.memory_limit_mb = 1}, control);
+  CHECK(no_memory.status == Status::memory_limit);
+  CHECK(no_memory.seeds == good.seeds);
+}
+
+TEST_CASE("a start that breaks a rule is repaired, and the caller told") {
+  Case input = benchmark_case("small-b");
+  SolveControl control{.starts = {solve(input, kModel2, repeatable(10)).seeds}};
+  std::string notes;
+  control.on_note = [&](const std::string& note) { notes += note; };
+  input.rules.max_seeds = 4;
+  CHECK(solve(input, kModel2, repeatable(10), control).seeds.size() <= 4);
+  CHECK(notes.find("the start was repaired") != std::string::npos);
+}
+
+TEST_CASE("with little memory the search goes depth-first and still proves the optimum") {
+  SolveOptions options = repeatable(INFINITY);
+  options.memory_limit_mb = 40.1;
+  std::string notes;
+  const Plan plan = solve(benchmark_case("small-b"), kModel2, options, {.on_note = [&](const std::string& note) { notes += note; }});
+  CHECK(notes.find("depth-first") != std::string::npos);
+  CHECK(plan.bound == doctest::Approx(8519.9442));
+}
+
+TEST_CASE("each heuristic works on its own") {
+  const Problem problem = make_problem(benchmark_case("small-e"), kModel2);
+  for (const char* alone : {"annealing", "local-annealing", "crossover", "mirroring", "rounding", "diving", "subtree-search"}) {
+    CAPTURE(alone);
+    SolveOptions options = repeatable(200);
+    Techniques& used = options.techniques;
+    used.annealing = used.local_annealing = used.crossover = used.mirroring = false;
+    used.rounding = used.diving = used.subtree_search = false;
+    set_technique(used, alone, "on");
+    const Plan plan = solve(problem, options);
+    CHECK(plan.penalty < 1.03 * 14786.5035);
+    CHECK(plan.bound <= 14786.5035);
+  }
+}
+
+TEST_CASE("a case with every position blocked has the empty plan as its optimum") {
+  Case input = random_case(1, {});
+  for (int position = 0; position < std::ssize(input.positions_mm); ++position) input.rules.blocked_positions.push_back(position);
+  const Plan plan = solve(input, {}, {});
+  CHECK(plan.status == Status::optimal);
+  CHECK(plan.seeds.empty());
+  input.rules.min_seeds = 1;
+  CHECK_THROWS_AS(solve(input, {}, {}), InfeasibleError);
+}
+
+TEST_CASE("techniques are set by name, and their first choices are the defaults") {
+  Techniques techniques;
+  const std::vector<TechniqueInfo> list = technique_list();
+  for (std::size_t i = 0; i < list.size(); ++i) {
+    CHECK(technique_choices(techniques)[i].second == list[i].choices.front());
+    set_technique(techniques, list[i].name, list[i].choices.back());
+    CHECK(technique_choices(techniques)[i].second == list[i].choices.back());
+  }
+  CHECK_THROWS_AS(set_technique(techniques, "symmetry", "maybe"), InputError);
+  CHECK_THROWS_AS(set_technique(techniques, "magic", "on"), InputError);
+}
+
+TEST_CASE("the queue gives the lowest bound or the newest node") {
+  NodeQueue queue;
+  for (const double bound : {3.0, 1.0, 9.0, 2.0}) queue.push({.bound = bound});
+  CHECK(queue.pop(NodeOrder::depth_first).bound == 2);
+  CHECK(queue.pop(NodeOrder::best_bound).bound == 1);
+  queue.drop_from(9);
+  CHECK(queue.size() == 1);
+  CHECK(queue.lowest_bound() == 3);
+  queue.drop_from(0);
+  CHECK(queue.bytes() == 0);
+}
+
+}  // namespace
+}  // namespace seedplan::testing
