@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace seedplan {
 namespace {
@@ -55,8 +56,7 @@ double ClippedBound::to_penalty(double value) const {
 void ClippedBound::set_linear_rows() {
   const int points = matrix_.points;
   for (int p = 0; p < points; ++p) {
-    if (right_side_[p] < 0) constant_ -= matrix_.weight[p] * right_side_[p];
-    right_side_[p] = clip_[p];
+    if (right_side_[p] < 0) constant_ -= matrix_.weight[p] * std::exchange(right_side_[p], 0);
   }
   std::ranges::copy(matrix_.weight, cap_.begin());
   std::ranges::copy(usual_stiffness_, stiffness_.begin());
@@ -87,7 +87,7 @@ void ClippedBound::set_count_rows(const Domain& domain, double cutoff) {
 void ClippedBound::set_power_rows() {
   const int points = matrix_.points;
   for (int p = 0; p < points; ++p) {
-    if (right_side_[p] <= 0) clip_[p] = kUncapped;
+    if (clip_[p] == 0) clip_[p] = kUncapped;
   }
   for (const int column : free_) {
     const float* dose = matrix_.column(column);
@@ -139,19 +139,21 @@ void ClippedBound::set_rows(const Domain& domain, double cutoff) {
     kernels_.add_scaled(1, matrix_.column(column), fixed_dose_.data(), points);
     ++seeds;
   }
-  // A float sum of n terms is off by at most n half-ulps of their total. Widening every bound by that much, for
-  // the fixed dose and again for the dot products, makes the rounded relaxation a true one.
+  // A float sum of n terms is off by at most n half-ulps of their total. The bounds are widened by that much for the
+  // doses and their sums, and after clipping the rows are widened again for the dot products.
   const int terms = seeds + points / kernels_.lanes + 24;
   rounding_ = static_cast<float>(terms) * 0x1p-24F;
+  const auto free_count = static_cast<float>(free_.size());
   for (int p = 0; p < points; ++p) {
-    const float error = 2 * rounding_ * matrix_.mass[p];
-    right_side_[p] = matrix_.upper[p] - fixed_dose_[p] + error;
-    clip_[p] = std::max(right_side_[p], 0.0F);
+    const float error = rounding_ * matrix_.mass[p];
+    const float room = matrix_.upper[p] - fixed_dose_[p] + error;
+    clip_[p] = std::max(room, 0.0F);
+    right_side_[p] = room + error;
   }
   for (int p = 0; p < points; ++p) {
-    const float error = 2 * rounding_ * matrix_.mass[p];
-    clip_[points + p] = std::max(matrix_.lower[p] - fixed_dose_[p] - error, 0.0F);
-    right_side_[points + p] = -clip_[points + p];
+    const float need = std::max(matrix_.lower[p] - fixed_dose_[p] - rounding_ * matrix_.mass[p], 0.0F);
+    clip_[points + p] = need;
+    right_side_[points + p] = rounding_ * std::min(matrix_.mass[p], need * free_count) - need;
   }
   constant_ = 0;
   fixed_cost_ = layout.seed_cost * seeds;
