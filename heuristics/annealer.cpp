@@ -12,7 +12,7 @@ constexpr double kWorkPerDraw = 150;
 double at_heat(double heat, double cold, double hot) { return cold * std::pow(hot / cold, heat); }
 
 Ramp ramp_at(double heat, const Scales& scales) {
-  const double width_gy = scales.dose_gy * at_heat(heat, 0.01, 0.2);
+  const double width_gy = scales.dose_gy * at_heat(heat, 0.007, 0.2);
   return {width_gy, 0.4 * width_gy, scales.weight / scales.dose_gy * at_heat(heat, 500, 50)};
 }
 
@@ -102,7 +102,7 @@ void Annealer::begin(AnnealRun run, WorkMeter& meter) {
 void Annealer::enter_stage(WorkMeter& meter) {
   const double heat = heat_ * (1 - static_cast<double>(stage_) / (stages_ - 1));
   const bool last = stage_ == stages_ - 1;
-  temperature_ = move_scale_ * at_heat(heat, 0.03, 0.18) * (last ? 0.5 : 1);
+  temperature_ = move_scale_ * at_heat(heat, 0.04, 0.18) * (last ? 0.5 : 1);
   if (matrix_.problem().objective().loss == Loss::count) {
     Ramp ramp = ramp_at(heat, matrix_.scales());
     if (last) ramp = {ramp.width_gy / 4, ramp.width_gy / 8, ramp.steepest * 30};

@@ -80,7 +80,7 @@ bool MoveGenerator::shift(Move& move, int seed) {
   if (count == 0) return false;
   const float* costs = &shift_cost_[static_cast<std::size_t>(seed) * count];
   int slot = random_.below(count);
-  for (int tries = 0; tries < 4 && costs[slot] > allowed_ + 1 * compound_margin_; ++tries) slot = random_.below(count);
+  for (int tries = 0; tries < 4 && costs[slot] > allowed_ + 0.3 * compound_margin_; ++tries) slot = random_.below(count);
   return move.remove(seed) && add_if_free(move, matrix_.neighbours(seed)[slot]);
 }
 

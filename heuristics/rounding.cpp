@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "brachy/random.hpp"
 #include "brachy/scales.hpp"
 #include "heuristics/loading.hpp"
 
@@ -11,15 +12,13 @@ namespace seedplan {
 namespace {
 
 constexpr float kWhole = 1e-3F;
-// Steps are chosen among this many of the largest and of the smallest values.
-constexpr int kChoices = 4;
+// Each step is chosen among this many of the larger and of the smaller values.
+constexpr int kChoices = 8;
 
 class RunningDose {
  public:
   RunningDose(const Problem& problem, std::span<const float> values) : problem_(problem), dose_gy_(problem.points()) {
     const Scales scales = scales_of(problem.objective());
-    // Unclipped, the hot spot that every whole seed brings would make rounding down look better every time.
-    clip_gy_ = scales.dose_gy / 2;
     for (PointGoal goal : problem.objective().goals) {
       goal.under_weight = std::min(goal.under_weight, 20 * scales.weight);
       goal.over_weight = std::min(goal.over_weight, 20 * scales.weight);
@@ -33,13 +32,13 @@ class RunningDose {
   }
 
   void shift(int column, double step) {
-    for (int p = 0; p < problem_.points(); ++p) dose_gy_[p] += step * std::min(problem_.dose(p, column), clip_gy_);
+    for (int p = 0; p < problem_.points(); ++p) dose_gy_[p] += step * problem_.dose(p, column);
   }
 
   double deviation_after(int column, double step) const {
     double sum = 0;
     for (int p = 0; p < problem_.points(); ++p) {
-      sum += goals_[p].weighted_deviation(dose_gy_[p] + step * std::min(problem_.dose(p, column), clip_gy_));
+      sum += goals_[p].weighted_deviation(dose_gy_[p] + step * problem_.dose(p, column));
     }
     return sum;
   }
@@ -48,7 +47,6 @@ class RunningDose {
   const Problem& problem_;
   std::vector<PointGoal> goals_;
   std::vector<double> dose_gy_;
-  double clip_gy_ = 0;
 };
 
 }  // namespace
@@ -59,6 +57,9 @@ std::vector<RoundingStep> rounding_steps(const Problem& problem, std::span<const
   for (int column = 0; column < problem.columns(); ++column) {
     if (values[column] > kWhole && values[column] < 1 - kWhole) fractional.push_back(column);
   }
+  // Equal values must not stay in the order of the grid, or one end of the gland would get all the seeds.
+  Random random(0);
+  for (int i = 1; i < std::ssize(fractional); ++i) std::swap(fractional[i], fractional[random.below(i + 1)]);
   std::ranges::stable_sort(fractional, std::greater{}, [&](int column) { return values[column]; });
   const auto wanted = static_cast<std::size_t>(std::ceil(share * static_cast<double>(fractional.size())));
   RunningDose dose(problem, values);
@@ -70,9 +71,11 @@ std::vector<RoundingStep> rounding_steps(const Problem& problem, std::span<const
     RoundingStep best;
     double best_step = 0;
     double least_deviation = std::numeric_limits<double>::infinity();
-    for (int i = 0; i < std::min<int>(kChoices, static_cast<int>(fractional.size())); ++i) {
+    const std::size_t third = (fractional.size() + 2) / 3;
+    const std::size_t stride = (third + kChoices - 1) / kChoices;
+    for (std::size_t i = steps.size() % stride; i < third; i += stride) {
       for (const bool up : {true, false}) {
-        // The number of seeds stays near the relaxation's, or the many small steps down would all come first.
+        // The number of seeds stays near the relaxation's, or the hot spot of every whole seed would bar it.
         if (up ? seeds_gained > 0.5 : seeds_gained < -0.5) continue;
         const int column = up ? fractional[i] : fractional[fractional.size() - 1 - i];
         const double step = (up ? 1.0 : 0.0) - values[column];

@@ -66,7 +66,7 @@ void Audit::check_parts(const Domain& whole, std::span<const Domain> parts, doub
   if (std::ranges::none_of(parts, [&](const Domain& part) { return holds_an_image(part); })) fail(source, "loses");
 }
 
-void Audit::check_cut(const Row& cut, const Variables& variables) const {
+void Audit::check_cuts(std::span<const Row> cuts, const Variables& variables) const {
   if (!active()) return;
   Values values = images_.front();
   values.resize(variables.count());
@@ -86,9 +86,11 @@ void Audit::check_cut(const Row& cut, const Variables& variables) const {
       values[variables.over_slack[p]] = slack_of((variables.binary_slacks ? dose_gy : clipped_gy) - goal.upper_gy);
     }
   }
-  double largest = 1;
-  for (const float coefficient : cut.dense) largest = std::max<double>(largest, std::abs(coefficient));
-  if (cut.violation(values) > 1e-5 * largest) fail("a cut", "cuts off");
+  for (const Row& cut : cuts) {
+    float largest = 1;
+    for (const float coefficient : cut.dense) largest = std::max(largest, std::abs(coefficient));
+    if (cut.violation(values) > 1e-5 * largest) fail("a cut", "cuts off");
+  }
 }
 
 }  // namespace seedplan

@@ -19,7 +19,7 @@ class Audit {
   void check_proof(const Domain& domain, const Proof& proof, double cutoff, std::string_view source) const;
   /// Some image of the plan must stay in the parts into which a domain is divided or narrowed.
   void check_parts(const Domain& whole, std::span<const Domain> parts, double cutoff, std::string_view source) const;
-  void check_cut(const Row& cut, const Variables& variables) const;
+  void check_cuts(std::span<const Row> cuts, const Variables& variables) const;
 
  private:
   using Values = std::vector<float>;

@@ -75,7 +75,7 @@ void Brancher::add_regions(const Node& node, const RelaxedPoint& point, std::vec
              (choice.value < static_cast<float>(limit.least) || choice.value > static_cast<float>(limit.most));
     };
     if (std::ranges::any_of(node.domain.limits, outside)) continue;
-    choice.score = pseudocost_score(choice) * 1;
+    choice.score = pseudocost_score(choice) * 0.25;
     found.push_back(choice);
   }
 }
@@ -132,7 +132,7 @@ void Brancher::try_children(const Node& node, const RelaxedPoint& point, double 
 // Reliability branching (Achterberg, Koch and Martin, 2005), with regions competing against single binaries.
 std::vector<Node> Brancher::branch(const Node& node, const RelaxedPoint& point, double relaxed_bound) {
   const int kMostTrials = 4;
-  const int kReliableSamples = 2;
+  const int kReliableSamples = 1;
   std::vector<Choice> found = choices(node, point);
   const auto leading = found.begin() + std::min<std::ptrdiff_t>(kMostTrials, std::ssize(found));
   std::ranges::partial_sort(found, leading, std::greater{}, &Choice::score);

@@ -38,7 +38,7 @@ class Enumeration {
   double estimate(int sample, Random& random, WorkMeter& meter) const;
 
  private:
-  void fill_windows();
+  void fill_windows(const std::vector<float>& lower, const std::vector<float>& upper);
   int prune_level(int seeds) const;
 
   const EnumerationRows& rows_;

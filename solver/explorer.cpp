@@ -208,7 +208,9 @@ void Explorer::choose_aim(Node& node) {
     work = order.work;
     if (work <= affordable_work_) node.enumeration_order = std::make_shared<std::vector<int>>(std::move(order.columns));
   } else {
-    work = estimate_by_dives(node);
+    // No dive is needed where even a tree without any pruning would do.
+    work = std::ldexp(1e3 * problem_.points(), free);
+    if (work > affordable_work_) work = estimate_by_dives(node);
   }
   node.least_work = work;
   if (work > affordable_work_) return;

@@ -32,8 +32,7 @@ bool search_subtree(const ProofData& data, std::span<const int> open_columns, do
   for (const int column : context.incumbent.plan().selection) node.domain.state[column] = Fixed::on;
   for (const int column : open_columns) node.domain.state[column] = whole.state[column];
 
-  TreeKnowledge knowledge;
-  knowledge.pseudocosts = Pseudocosts(static_cast<int>(node.domain.state.size() + data.regions.sets.size()));
+  const TreeKnowledge knowledge{.pseudocosts = data.empty_pseudocosts()};
   // Its own context keeps these nodes out of the proof's counts.
   JobContext inner{WorkMeter(context.meter.deadline(), work), context.incumbent, {}};
   Explorer explorer(data, knowledge, 4 * work, "subtree", inner);

@@ -5,6 +5,7 @@
 
 #include "lp/clipped_matrix.hpp"
 #include "solver/audit.hpp"
+#include "solver/pseudocosts.hpp"
 #include "solver/regions.hpp"
 #include "solver/symmetry.hpp"
 #include "solver/techniques.hpp"
@@ -19,6 +20,9 @@ struct ProofData {
 
   /// All plans that meet the rules, less those that differ only in identical seed types.
   Node root() const;
+  Pseudocosts empty_pseudocosts() const {
+    return Pseudocosts(binary_count(problem.layout()) + static_cast<int>(regions.sets.size()));
+  }
 
   const Problem& problem;
   Techniques techniques;

@@ -96,7 +96,7 @@ Job RootCuts::separation_job() {
       std::optional<Row>& cut = cut_of_point_[point];
       cut = separator_.value().separate(point, point_.values, context.meter);
       if (!cut) continue;
-      data_.audit.check_cut(*cut, *lp_->program().variables);
+      data_.audit.check_cuts({&*cut, 1}, *lp_->program().variables);
       context.tally.count(Counter::cuts);
     }
   };

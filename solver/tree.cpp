@@ -75,7 +75,7 @@ Job Tree::preparation_job(double work_left) {
     }
     if (context.meter.interrupted()) return;
     Node& node = root->emplace(data_->root());
-    knowledge_.pseudocosts = Pseudocosts(static_cast<int>(node.domain.state.size() + data_->regions.sets.size()));
+    knowledge_.pseudocosts = data_->empty_pseudocosts();
     if (!propagate_rules(problem_.layout(), node.domain)) return;
     if (settings_.techniques.clipped_bound) {
       node.bound = Relaxer(*data_, nullptr, {}, context).solve(node.domain, Aim::raise_bound, 0, false, *point).bound;
