@@ -9,7 +9,7 @@ namespace seedplan::limits {
 inline constexpr std::size_t kTextFileBytes = std::size_t{32} << 20;
 inline constexpr std::size_t kDicomFileBytes = std::size_t{256} << 20;
 inline constexpr std::size_t kNesting = 32;
-inline constexpr std::size_t kTextValues = 4'000'000;  ///< JSON values or CSV cells in one file.
+inline constexpr std::size_t kTextValues = 2'000'000;  ///< JSON values or CSV cells in one file.
 inline constexpr std::size_t kPoints = 250'000;
 inline constexpr std::size_t kPointGroups = 1'000;
 inline constexpr std::size_t kPositions = 50'000;

@@ -1,11 +1,19 @@
 #include <fmt/core.h>
+#include <malloc.h>
+#include <sys/resource.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <csignal>
+#include <cstdlib>
+#include <cstring>
+#include <exception>
+#include <mutex>
 #include <new>
 
 #include "brachy/errors.hpp"
 #include "brachy/io/words.hpp"
+#include "brachy/limits.hpp"
 #include "tools/command_line.hpp"
 #include "tools/process.hpp"
 #include "tools/verb.hpp"
@@ -65,6 +73,42 @@ int report_failure(ExitStatus status, const std::string& cause) {
   return status;
 }
 
+int report_current_exception() {
+  constexpr const char* kNoThread = "there is not enough memory to start a thread; use fewer --threads";
+  try {
+    throw;
+  } catch (const InputError& error) {
+    return report_failure(kWrongInput, error.what());
+  } catch (const InfeasibleError& error) {
+    return report_failure(kInfeasible, fmt::format("no plan meets the hard constraints: {}", error.what()));
+  } catch (const std::bad_alloc&) {
+    return report_failure(kWrongInput, "there is not enough memory for this input");
+  } catch (const std::exception& error) {
+    // The standard library and oneTBB report it with different types, but both in the system's words.
+    if (std::string_view(error.what()).ends_with(std::strerror(EAGAIN))) return report_failure(kWrongInput, kNoThread);
+    return report_failure(kInternalFault, fmt::format("internal error: {}", error.what()));
+  } catch (...) {
+    return report_failure(kInternalFault, "internal error");
+  }
+}
+
+// oneTBB's workers start one another, so a failure to start one is thrown where nothing of ours can catch it.
+[[noreturn]] void end_on_uncaught_exception() {
+  static std::mutex only_one_report;
+  only_one_report.lock();
+  if (std::current_exception()) std::_Exit(report_current_exception());
+  std::abort();
+}
+
+// Each malloc arena reserves 64 MB of address space, so under `ulimit -v` one for each thread would use it all up.
+void spare_address_space() {
+#ifdef M_ARENA_MAX
+  rlimit limit{};
+  if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return;
+  mallopt(M_ARENA_MAX, static_cast<int>(std::min<rlim_t>(1 + (limit.rlim_cur >> 29), limits::kThreads)));
+#endif
+}
+
 }  // namespace
 }  // namespace seedplan
 
@@ -73,16 +117,12 @@ int main(int argc, char** argv) {
   // A closed pipe or a file size limit then fails one write, which is handled, and does not end the process.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
+  std::set_terminate(end_on_uncaught_exception);
+  spare_address_space();
   try {
     run_command({argv + 1, argv + argc});
     return kDone;
-  } catch (const InputError& error) {
-    return report_failure(kWrongInput, error.what());
-  } catch (const InfeasibleError& error) {
-    return report_failure(kInfeasible, fmt::format("no plan meets the hard constraints: {}", error.what()));
-  } catch (const std::bad_alloc&) {
-    return report_failure(kWrongInput, "there is not enough memory for this input");
-  } catch (const std::exception& error) {
-    return report_failure(kInternalFault, fmt::format("internal error: {}", error.what()));
+  } catch (...) {
+    return report_current_exception();
   }
 }

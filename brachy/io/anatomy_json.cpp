@@ -34,53 +34,44 @@ void fill_in_slabs(std::vector<Slice>& slices) {
   }
 }
 
-class OutlineReader {
- public:
-  std::vector<Slice> slices(const JsonField& outlines) {
-    std::map<long long, Slice> planes;
-    bool has_warned = false;
-    for (const JsonField& outline : outlines.items()) {
-      outline.expect_keys({"z_mm", "polygon_mm", "slab_mm"});
-      const double z_mm = outline["z_mm"].number(-limits::kCoordinateMm, limits::kCoordinateMm);
-      Polygon polygon = read_polygon(outline["polygon_mm"]);
-      if (polygon.size() < 3 || std::abs(signed_area_mm2(polygon)) < 1e-9) {
-        if (!std::exchange(has_warned, true)) outline.warn("outlines without an area, such as this one, are ignored");
-        continue;
-      }
-      Slice& slice = planes.try_emplace(std::llround(z_mm * 100), Slice{.z_mm = z_mm}).first->second;
-      slice.polygons.push_back(std::move(polygon));
-      if (const auto slab = outline.find("slab_mm")) read_slab(*slab, slice);
+void read_slab(const JsonField& field, Slice& slice) {
+  const auto [low, high] = field.plane_point();
+  if (low >= high || slice.z_mm < low || slice.z_mm > high) field.fail("it must run from below z_mm to above it");
+  slice.z_low_mm = low;
+  slice.z_high_mm = high;
+}
+
+Polygon read_polygon(const JsonField& field) {
+  Polygon polygon;
+  for (const JsonField& vertex : field.items(limits::kContourVertices)) polygon.push_back(vertex.plane_point());
+  if (polygon.size() > 1 && polygon.front() == polygon.back()) polygon.pop_back();
+  return polygon;
+}
+
+std::vector<Slice> read_slices(const JsonField& outlines) {
+  std::map<long long, Slice> planes;
+  bool has_warned = false;
+  for (const JsonField& outline : outlines.items()) {
+    outline.expect_keys({"z_mm", "polygon_mm", "slab_mm"});
+    const double z_mm = outline["z_mm"].number(-limits::kCoordinateMm, limits::kCoordinateMm);
+    Polygon polygon = read_polygon(outline["polygon_mm"]);
+    if (polygon.size() < 3 || std::abs(signed_area_mm2(polygon)) < 1e-9) {
+      if (!std::exchange(has_warned, true)) outline.warn("outlines without an area, such as this one, are ignored");
+      continue;
     }
-    std::vector<Slice> rising;
-    for (auto& [plane, slice] : planes) rising.push_back(std::move(slice));
-    fill_in_slabs(rising);
-    for (std::size_t i = 1; i < rising.size(); ++i) {
-      if (rising[i - 1].z_high_mm <= rising[i].z_low_mm + 1e-6) continue;
-      outlines.fail(fmt::format("the slabs at z = {} and {} overlap", rising[i - 1].z_mm, rising[i].z_mm));
-    }
-    return rising;
+    Slice& slice = planes.try_emplace(std::llround(z_mm * 100), Slice{.z_mm = z_mm}).first->second;
+    slice.polygons.push_back(std::move(polygon));
+    if (const auto slab = outline.find("slab_mm")) read_slab(*slab, slice);
   }
-
- private:
-  static void read_slab(const JsonField& field, Slice& slice) {
-    const auto [low, high] = field.plane_point();
-    if (low >= high || slice.z_mm < low || slice.z_mm > high) field.fail("it must run from below z_mm to above it");
-    slice.z_low_mm = low;
-    slice.z_high_mm = high;
+  std::vector<Slice> rising;
+  for (auto& [plane, slice] : planes) rising.push_back(std::move(slice));
+  fill_in_slabs(rising);
+  for (std::size_t i = 1; i < rising.size(); ++i) {
+    if (rising[i - 1].z_high_mm <= rising[i].z_low_mm + 1e-6) continue;
+    outlines.fail(fmt::format("the slabs at z = {} and {} overlap", rising[i - 1].z_mm, rising[i].z_mm));
   }
-
-  Polygon read_polygon(const JsonField& field) {
-    const std::vector<JsonField> vertices = field.items(limits::kContourVertices);
-    vertices_ += static_cast<double>(vertices.size());
-    field.blame_for([&] { limits::check(vertices_, limits::kContourVertices, "contour vertices"); });
-    Polygon polygon;
-    for (const JsonField& vertex : vertices) polygon.push_back(vertex.plane_point());
-    if (polygon.size() > 1 && polygon.front() == polygon.back()) polygon.pop_back();
-    return polygon;
-  }
-
-  double vertices_ = 0;
-};
+  return rising;
+}
 
 Json outlines_json(const Structure& structure) {
   std::vector<Slice> implied;
@@ -111,7 +102,6 @@ Json structure_json(const Structure& structure, std::size_t role) {
 }  // namespace
 
 Anatomy read_anatomy(const JsonField& case_file) {
-  OutlineReader reader;
   Anatomy anatomy;
   const std::optional<JsonField> structures = case_file.find("structures");
   for (const JsonField& field : structures ? structures->items(kMostStructures) : std::vector<JsonField>()) {
@@ -120,7 +110,7 @@ Anatomy read_anatomy(const JsonField& case_file) {
     Structure structure{.name = role_names()[role]};
     if (const auto number = field.find("number")) structure.number = number->integer(std::numeric_limits<int>::min());
     if (const auto name = field.find("name")) structure.name = name->text();
-    if (role != 0 || field.find("outlines")) structure.slices = reader.slices(field["outlines"]);
+    if (role != 0 || field.find("outlines")) structure.slices = read_slices(field["outlines"]);
     if (role == kOrganOfRole.size()) {
       anatomy.others.push_back(std::move(structure));
     } else if (std::exchange(anatomy.*kOrganOfRole[role], std::move(structure))) {
@@ -130,7 +120,7 @@ Anatomy read_anatomy(const JsonField& case_file) {
   if (const auto outlines = case_file.find("target_outlines")) {
     if (!anatomy.target) anatomy.target = Structure{.number = 1, .name = "target"};
     if (!anatomy.target->slices.empty()) outlines->fail("the target has outlines under \"structures\" as well");
-    anatomy.target->slices = reader.slices(*outlines);
+    anatomy.target->slices = read_slices(*outlines);
   }
   for (const auto organ : kOrganOfRole) {
     if (anatomy.*organ && (anatomy.*organ)->slices.empty()) (anatomy.*organ).reset();

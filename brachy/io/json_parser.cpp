@@ -53,7 +53,11 @@ class JsonBuilder {
   bool string(std::string& value) { return add(std::move(value)); }
   bool binary(nlohmann::json::binary_t& /*value*/) { return false; }
   bool start_object(std::size_t /*size*/) { return descend(); }
-  bool start_array(std::size_t /*size*/) { return descend(); }
+  bool start_array(std::size_t /*size*/) {
+    descend();
+    open_.back().items.reserve(3);  // Nearly every list is a point.
+    return true;
+  }
   bool key(std::string& name) {
     open_.back().members.emplace_back(std::move(name), Json());
     return true;

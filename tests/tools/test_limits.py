@@ -39,11 +39,10 @@ def solve_with(seedplan, cases, changes):
         (lambda: sized(50_001, 1), "positions_mm: 50001 entries are more than the limit of 50000"),
         (lambda: sized(1, 250_001), "points_mm: 250001 entries are more than the limit of 250000"),
         (lambda: sized(25_000, 20_001), "500025000 doses (points x positions x seed types) are more than the limit"),
-        (lambda: {"comment": [0] * 4_000_000}, "more values than the limit of 4000000"),
+        (lambda: {"comment": [0] * 2_000_000}, "more values than the limit of 2000000"),
         (lambda: {"comment": json.loads("[" * 32 + "]" * 32)}, "nested deeper than the limit of 32"),
-        (lambda: {"target_outlines": [{"z_mm": 0, "polygon_mm": [[0, 0]] * 1_000_001}]}, "the limit of 1000000"),
     ],
-    ids=["positions", "points", "matrix", "values", "nesting", "vertices"],
+    ids=["positions", "points", "matrix", "values", "nesting"],
 )
 def test_a_case_past_a_limit(seedplan, cases, changes, cause):
     assert cause in solve_with(seedplan, cases, changes())
@@ -59,3 +58,9 @@ def test_a_huge_file_is_not_read(seedplan, tmp_path):
 @pytest.mark.skipif(SANITIZED, reason="the address space cannot be limited under AddressSanitizer")
 def test_a_case_within_the_limits_that_does_not_fit_in_memory(seedplan, cases):
     assert "memory" in solve_with(seedplan, cases, sized(10_000, 20_000))
+
+
+@pytest.mark.skipif(SANITIZED, reason="the address space cannot be limited under AddressSanitizer")
+def test_more_threads_than_fit_in_memory(seedplan, cases):
+    flags = ["-o", "plan.json", "-q", "--threads", "1024"]
+    assert "memory" in seedplan.refuses("solve", cases / "paper-4.json", *flags, preexec_fn=little_memory)
