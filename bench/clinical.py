@@ -20,6 +20,7 @@ PROGRAM = Path(os.environ.get("SEEDPLAN", Path(__file__).resolve().parents[1] / 
 DOSE = ["--prescription", "145", "--source", "I125-6711", "--strength", "0.5"]
 PHANTOM_VOLUMES_CC = [25, 32, 40, 55, 70]
 DISPLACEMENT_SD_MM = 3
+MAX_NEEDLES = 22
 
 Document = dict[str, Any]
 
@@ -48,7 +49,7 @@ def print_header(*names: str) -> None:
 
 
 def plan_clinically(contours: Path, plan: Path, limits: list[str]) -> Document:
-    seedplan("solve", contours, *DOSE, "--max-needles", 22, *limits, "-o", plan)
+    seedplan("solve", contours, *DOSE, "--max-needles", MAX_NEEDLES, *limits, "-o", plan)
     return evaluate(contours, plan)
 
 
@@ -98,13 +99,14 @@ def replan(inputs: list[Path], limits: list[str], folder: Path, trials: int) -> 
     for contours in inputs:
         planned = plan_clinically(contours, old, limits)["target"]["V100"]
         plan = json.loads(old.read_text())
+        needles_left = MAX_NEEDLES - len({tuple(seed["xyz_mm"][:2]) for seed in plan["seeds"]}) // 2
         results = []
         for trial in range(trials):
             implanted, pending = half_implanted(plan, trial % 2 == 0, random.Random(trial))
             placed.write_text(json.dumps(plan | {"seeds": implanted}))
             unchanged.write_text(json.dumps(plan | {"seeds": pending, "implanted": implanted}))
             start = time.perf_counter()
-            seedplan("replan", contours, old, placed, "--threads", 2, "-o", new)
+            seedplan("replan", contours, old, placed, "--max-needles", needles_left, "--threads", 2, "-o", new)
             seconds = time.perf_counter() - start
             before, after = evaluate(contours, unchanged)["target"], evaluate(contours, new)
             results.append(

@@ -80,6 +80,17 @@ std::vector<Vec2> uniformity_points(const Slice& slice, const Lattice& lattice, 
   return points;
 }
 
+/// The seed planes. The paper's gland ends on one; where this gland goes on past them, its last contour gets points
+/// too, or nothing would ask for dose at the base and the apex.
+std::vector<double> point_planes(const Structure& target, std::vector<double> planes, double spacing) {
+  if (planes.empty()) return {target.slices[target.slices.size() / 2].z_mm};
+  const double apex = target.slices.front().z_mm;
+  const double base = target.slices.back().z_mm;
+  if (planes.front() - apex > 0.3 * spacing) planes.insert(planes.begin(), apex);
+  if (base - planes.back() > 0.3 * spacing) planes.push_back(base);
+  return planes;
+}
+
 std::vector<PointGroup> paper_groups(const Anatomy& anatomy, const Structure& target, const Lattice& lattice,
                                      const CaseGeometry& geometry) {
   PointGroup rectum{.kind = PointKind::rectum, .lower = {0}, .upper = {0.78}};
@@ -89,7 +100,7 @@ std::vector<PointGroup> paper_groups(const Anatomy& anatomy, const Structure& ta
   const Box box = bounding_box(target);
   const double middle_x = (box.low.x + box.high.x) / 2;
   const Vec2 middle_hole{middle_x - std::remainder(middle_x - lattice.origin.x, lattice.spacing), lattice.origin.y};
-  for (const double z : lattice.planes) {
+  for (const double z : point_planes(target, lattice.planes, geometry.plane_spacing_mm)) {
     const Slice* gland = slice_at(target, z);
     if (gland == nullptr) continue;
     const auto add = [z](PointGroup& group, Vec2 point) { group.points_mm.push_back({point.x, point.y, z}); };
@@ -98,6 +109,7 @@ std::vector<PointGroup> paper_groups(const Anatomy& anatomy, const Structure& ta
     for (const Vec2 point : uniformity_points(*gland, lattice, middle_hole, geometry.point_spacing_mm)) {
       add(uniformity, point);
     }
+    if (std::ranges::count(lattice.planes, z) == 0) continue;
     if (const Slice* slice = slice_of(anatomy.urethra)) add(urethra, centroid(*slice));
     // The side that faces the gland is the anterior one, however the patient lies.
     if (const Slice* slice = slice_of(anatomy.rectum)) add(rectum, nearest_on_outline(*slice, centroid(*gland)));

@@ -1,7 +1,6 @@
 #include "solver/clinical.hpp"
 
 #include <fmt/core.h>
-#include <oneapi/tbb/task_arena.h>
 
 #include <algorithm>
 #include <cmath>
@@ -11,9 +10,9 @@
 #include "brachy/case_check.hpp"
 #include "brachy/problem.hpp"
 #include "solver/clinical_model.hpp"
+#include "solver/threads.hpp"
 
 namespace seedplan {
-double knob(const char* name, double usual);
 namespace {
 
 constexpr Model kClinical{ModelKind::clinical};
@@ -22,11 +21,12 @@ constexpr Model kClinical{ModelKind::clinical};
 class RoundBudget {
  public:
   RoundBudget(const SolveOptions& options, Clock::time_point started) : options_(options), started_(started) {
-    // A work limit alone sets the count where there is one, so that a deterministic run does not depend on the clock.
+    // A work limit sets the count of rounds where there is one, so that a deterministic run does not depend on the
+    // clock.
     constexpr double kWorkPerSecond = 2000;
     const double seconds =
         std::isfinite(options.work_limit) ? options.work_limit / kWorkPerSecond : options.time_limit_seconds;
-    rounds_ = static_cast<int>(std::clamp(knob("RN", 3) * std::sqrt(seconds), 1.0, kMostRounds));
+    rounds_ = static_cast<int>(std::clamp(3 * std::sqrt(seconds), 1.0, kMostRounds));
     if (options.deterministic && !std::isfinite(options.work_limit)) {
       round_work_ = kWorkPerSecond * std::min(kSearchShare * seconds / rounds_, kLongestRoundSeconds);
     } else {
@@ -101,7 +101,7 @@ class ClinicalSearch {
         budget_(options, control.started),
         control_(control),
         rng_seed_(options.rng_seed),
-        arena_(options.threads > 0 ? options.threads : tbb::task_arena::automatic) {}
+        threads_(thread_count(options.threads)) {}
 
   ClinicalPlan run() {
     std::vector<std::vector<Seed>> starts = control_.starts;
@@ -119,7 +119,7 @@ class ClinicalSearch {
       if (!best_ || verdict.is_better_than(best_->verdict)) best_ = {std::move(sampled), plan.seeds, verdict};
       starts = {plan.seeds};
       if (plan.seeds != best_->seeds) starts.push_back(best_->seeds);
-      if (has_time()) arena_.execute([&] { model_.learn(plan.seeds, verdict); });
+      if (has_time()) with_threads(threads_, [&] { model_.learn(plan.seeds, verdict); });
     }
     return last_solve();
   }
@@ -141,7 +141,8 @@ class ClinicalSearch {
 
   ClinicalVerdict judge(std::span<const Seed> seeds) {
     const Clock::time_point start = Clock::now();
-    ClinicalVerdict verdict = arena_.execute([&] { return model_.judge(seeds); });
+    ClinicalVerdict verdict;
+    with_threads(threads_, [&] { verdict = model_.judge(seeds); });
     seconds_to_judge_ = seconds_since(start);
     stats_.component_seconds["fine_sample"] += seconds_to_judge_;
     return verdict;
@@ -159,7 +160,7 @@ class ClinicalSearch {
       columns.push_back(*column);
     }
     const ClinicalVerdict verdict = judge(seeds);
-    arena_.execute([&] { model_.learn(seeds, verdict); });
+    with_threads(threads_, [&] { model_.learn(seeds, verdict); });
     if (layout.broken_rule(columns) || (best_ && !verdict.is_better_than(best_->verdict))) return;
     best_ = {std::move(sampled), layout.seeds_of(columns), verdict};
   }
@@ -187,7 +188,7 @@ class ClinicalSearch {
   RoundBudget budget_;
   const SolveControl& control_;
   std::uint64_t rng_seed_;
-  tbb::task_arena arena_;
+  int threads_;
   std::optional<Best> best_;
   SolveStats stats_;
   double seconds_to_judge_ = 0;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <numeric>
 #include <utility>
 
@@ -15,13 +14,15 @@
 #include "solver/clinical.hpp"
 
 namespace seedplan {
-double knob(const char* name, double usual) {
-  const char* v = std::getenv(name);
-  return v ? std::atof(v) : usual;
-}
 namespace {
 
 constexpr std::size_t kMostGoals = 32;
+// Coverage hangs on the last percent or two of the target, so it gets most of the points.
+constexpr int kCoveragePoints = 2400;
+constexpr int kHotSpotPoints = 1000;
+constexpr int kOrganPoints = 300;
+/// The share of the points that stay evenly spread, for the plans that are yet to come.
+constexpr double kEvenShare = 0.3;
 /// Weights rise once a goal has used this much of its allowance, so that plans settle a little inside it.
 constexpr double kAimedStrain = 0.92;
 /// Keeps the strain of a goal that allows nothing, such as one on Dmax, finite.
@@ -73,7 +74,7 @@ ClinicalModel::ClinicalModel(const Case& input, std::span<const Goal> goals)
   }
   // Without a limit or a cost a plan would spread its seeds over 40 to 50 needles. This asks each needle to be worth
   // a twentieth of a percent of the target.
-  if (!input.rules.max_needles && input.rules.needle_cost == 0) base_.rules.needle_cost = knob("NC", 0.05);
+  if (!input.rules.max_needles && input.rules.needle_cost == 0) base_.rules.needle_cost = 0.05;
   base_.point_groups = kept_groups();
 }
 
@@ -97,8 +98,8 @@ void ClinicalModel::add_term(const Goal& goal, bool is_asked) {
   term.dose_gy = corner.dose_gy;
   term.allowed_share = goal.at_least ? 1 - corner.share : corner.share;
   // Using up any goal's whole allowance costs about the same, and V100 >= 98 gets the weight 1.
-  term.weight = term.first_weight = 0.03 / (term.allowed_share + 0.01) * (goal.at_least ? 1 : knob("UW", 1));
-  term.points = !is_target ? knob("PO", 300) : goal.at_least ? knob("PL", 2400) : knob("PU", 1000);
+  term.weight = term.first_weight = 0.03 / (term.allowed_share + 0.01);
+  term.points = !is_target ? kOrganPoints : goal.at_least ? kCoveragePoints : kHotSpotPoints;
   term.closeness.assign(region->pool.size(), 0);
   terms_.push_back(std::move(term));
 }
@@ -108,7 +109,7 @@ PointGroup ClinicalModel::group_of(const Term& term, double phase) const {
   const Region& region = regions_[term.region];
   const auto pool = static_cast<double>(region.pool.size());
   const double mean = std::accumulate(term.closeness.begin(), term.closeness.end(), 0.0) / pool;
-  const double even_share = mean > 0 ? knob("EV", 0.3) : 1;
+  const double even_share = mean > 0 ? kEvenShare : 1;
   PointGroup group{.kind = kind_in(input_.anatomy, region.structure, term.goal.at_least), .name = term.goal.text()};
   PointValues weights;
   for (std::size_t p = 0; p < region.pool.size(); ++p) {
@@ -180,9 +181,10 @@ ClinicalVerdict ClinicalModel::judge(std::span<const Seed> seeds) {
     // A goal that is only just met could be missed by another program's sampling.
     constexpr double kSafeStrain = 0.97;
     verdict.cost += 100 * std::clamp(strain - kSafeStrain, 0.0, 1 - kSafeStrain);
-    if (!result.met())
-      verdict.shortfall +=
-          0.1 + std::max(strain - 1, 0.0) * (term.allowed_share + kLeastShare) / (term.allowed_share + 0.01);
+    if (result.met()) continue;
+    // A miss counts for something in itself, and for more by the volume beyond the allowance at the starting weight.
+    const double excess = std::max(strain - 1, 0.0) * (term.allowed_share + kLeastShare);
+    verdict.shortfall += 0.3 + 100 * term.first_weight * excess;
   }
   verdict.cost += plan_penalty(base_, {ModelKind::clinical}, seeds);
   return verdict;
@@ -191,21 +193,22 @@ ClinicalVerdict ClinicalModel::judge(std::span<const Seed> seeds) {
 void ClinicalModel::learn(std::span<const Seed> seeds, const ClinicalVerdict& verdict) {
   // A goal that cannot be met must not push all the others aside.
   constexpr double kMostGain = 20;
+  constexpr double kNearBound = 0.2;  // As a share of the bound.
+  constexpr double kMemory = 0.6;     // What earlier rounds still count for.
   const std::vector<PlacedSeed> placed = placed_seeds(input_, seeds);
   std::vector<std::vector<double>> dose_gy;
   for (const Region& region : regions_) dose_gy.push_back(calculator_.dose_gy(placed, region.pool));
   for (std::size_t t = 0; t < terms_.size(); ++t) {
     Term& term = terms_[t];
     if (term.is_asked) {
-      const double step = std::clamp(std::pow(verdict.strain[t] / kAimedStrain, knob("ST", 2)), 0.8, 2.5);
+      const double step = std::clamp(std::pow(verdict.strain[t] / kAimedStrain, 2), 0.8, 2.5);
       term.weight = std::clamp(term.weight * step, term.first_weight, kMostGain * term.first_weight);
     }
-    const double band = knob("BA", 0.2);
     for (std::size_t p = 0; p < term.closeness.size(); ++p) {
-      const double off = std::log((dose_gy[term.region][p] + kLeastShare) / (term.dose_gy + kLeastShare)) / band;
+      const double off = std::log((dose_gy[term.region][p] + kLeastShare) / (term.dose_gy + kLeastShare)) / kNearBound;
       // Where a bound is broken the next plan may mend it, so those points stay of interest.
       const bool is_broken = term.goal.at_least == (off < 0);
-      term.closeness[p] = knob("ME", 0.6) * term.closeness[p] + std::max(std::exp(-off * off), is_broken ? 0.3 : 0);
+      term.closeness[p] = kMemory * term.closeness[p] + std::max(std::exp(-off * off), is_broken ? 0.3 : 0);
     }
   }
 }

@@ -105,7 +105,8 @@ std::string GroupFlags::apply(Case& input, const CaseGeometry& geometry) const {
 
   // --weight goes first, so that --lower-weight refines it wherever it stands.
   std::vector<Change> changes = changes_;
-  std::stable_partition(changes.begin(), changes.end(), [](const Change& change) { return change.settings.size() > 1; });
+  std::stable_partition(changes.begin(), changes.end(),
+                        [](const Change& change) { return change.settings.size() > 1; });
   std::string paper_only_flag;
   for (const Change& change : changes) {
     for (PointGroup* group : groups_named(input, change.flag, change.group)) {

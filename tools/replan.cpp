@@ -160,7 +160,7 @@ class ReplanVerb : public Verb {
     PlanProgress progress =
         match_implanted(std::span(old_seeds).first(earlier), std::span(old_seeds).subspan(earlier), input.implanted);
     loaded.notes.push_back(
-        fmt::format("{} seeds of {} needles are in, on average {:.1f} mm from where they were planned",
+        fmt::format("{} seeds of about {} needles are in, on average {:.1f} mm from where they were planned",
                     progress.seeds_done, progress.needles_done, progress.mean_displacement_mm));
     if (progress.mean_displacement_mm > kSuspectDisplacementMm) {
       print_warning(fmt::format("{}: the seeds lie far from the plan's; are they in the same coordinates, in mm?",
