@@ -89,7 +89,9 @@ def half_implanted(plan: Document, by_needle: bool, rng: random.Random) -> tuple
         for seed in needle:
             if not (by_needle and shift):
                 shift = [rng.gauss(0, DISPLACEMENT_SD_MM) for _ in range(3)]
-            implanted.append({"type": seed["type"], "xyz_mm": [a + b for a, b in zip(seed["xyz_mm"], shift)]})
+            implanted.append(
+                {"type": seed["type"], "xyz_mm": [a + b for a, b in zip(seed["xyz_mm"], shift, strict=True)]}
+            )
     return implanted, [seed for needle in order[len(order) // 2 :] for seed in needle]
 
 
@@ -112,7 +114,7 @@ def replan(inputs: list[Path], limits: list[str], folder: Path, trials: int) -> 
             results.append(
                 (before["V100"], after["target"]["V100"], after["target"]["V150"], after["urethra"]["D10"], seconds)
             )
-        displaced, replanned, hot, urethra, _ = map(statistics.fmean, zip(*results))
+        displaced, replanned, hot, urethra, _ = map(statistics.fmean, zip(*results, strict=True))
         regained = 100 * (replanned - displaced) / (planned - displaced)
         longest = max(result[-1] for result in results)
         print_row(contours.stem, float(planned), displaced, replanned, regained, hot, urethra, f"{longest:.2f}")

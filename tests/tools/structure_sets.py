@@ -103,4 +103,4 @@ def small_pelvis(names=("Prostate", "Urethra", "Rectum"), shift=0):
         [circle(z, 2, x=shift, y=-1) for z in planes],
         [circle(z, 10, x=shift, y=29) for z in planes],
     )
-    return list(zip(names, organs))
+    return list(zip(names, organs, strict=True))

@@ -157,7 +157,7 @@ def test_missing_organs_give_a_plan_and_warnings(seedplan):
 def test_needles_follow_the_normal_of_tilted_planes(seedplan):
     rois = [(name, tilted(contours, 20)) for name, contours in small_pelvis()]
     seeds = seedplan.solve(write(seedplan, rois), *QUICK, "--max-needles", "1", "--min-seeds", "2")["seeds"]
-    dx, dy, dz = (b - a for a, b in zip(seeds[0]["xyz_mm"], seeds[1]["xyz_mm"]))
+    dx, dy, dz = (b - a for a, b in zip(seeds[0]["xyz_mm"], seeds[1]["xyz_mm"], strict=True))
     assert dx == pytest.approx(0, abs=1e-3)
     assert dy / dz == pytest.approx(-math.tan(math.radians(20)), abs=1e-3)
     assert -805 < seeds[0]["xyz_mm"][2] < -775
