@@ -53,7 +53,8 @@ std::string to_utf8(std::string_view bytes, const std::string& encoding, const s
   std::size_t out_left = text.size();
   iconv(converter, &in, &in_left, &out, &out_left);
   iconv_close(converter);
-  if (in_left > 0) throw InputError(fmt::format("{}: it is cut short or in an unknown encoding; save it as UTF-8", origin));
+  if (in_left > 0)
+    throw InputError(fmt::format("{}: it is cut short or in an unknown encoding; save it as UTF-8", origin));
   text.resize(text.size() - out_left);
   return text;
 }
