@@ -96,7 +96,7 @@ class Evaluate : public Verb {
     settle_prescription(files, plans);
     const RunRecord record = record_run(loaded, options, files.front());
     check_outputs(outputs_, plans.front().input, record);
-    for (std::size_t i = 0; i < plans.size(); ++i) judge(plans[i], loaded, model_for(files[i], loaded, options));
+    for (JudgedPlan& plan : plans) judge(plan, loaded, model_for(files.front(), loaded, options));
 
     write_outputs(outputs_, plans, record);
     for (const std::string& note : loaded.notes) print_note(note);

@@ -204,6 +204,8 @@ void add_robustness(std::vector<TextTable>& tables, const Robustness& robustness
     chances.rows.push_back({goal.text(), fmt::format("{:.0f}", percent)});
 }
 
+std::string penalty_text(double penalty) { return fmt::format("{:.{}g}", penalty, penalty < 100 ? 4 : 7); }
+
 std::string ending_of(Status status) {
   switch (status) {
     case Status::optimal:
@@ -273,8 +275,8 @@ std::string implant_text(const JudgedPlan& plan) {
 
 std::string solver_text(const Plan& plan) {
   return fmt::format(
-      "{}, {} after {:.2f} s: penalty {:.7g}, bound {:.7g}, gap {:.1f}%.{}", model_text(plan.model),
-      ending_of(plan.status), plan.stats.seconds, plan.penalty, plan.bound,
+      "{}, {} after {:.2f} s: penalty {}, bound {}, gap {:.1f}%.{}", model_text(plan.model), ending_of(plan.status),
+      plan.stats.seconds, penalty_text(plan.penalty), penalty_text(plan.bound),
       100 * relative_gap(plan.penalty, plan.bound),
       plan.model.kind == ModelKind::clinical ? " The bound covers the sampled model, not the goals." : "");
 }

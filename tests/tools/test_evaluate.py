@@ -20,7 +20,9 @@ def test_paper_tables(seedplan, cases, plan):
     result = seedplan.json("evaluate", cases / "paper-4.json", plan, "--json")
     assert result["seeds"] == 64
     assert result["penalty"] == pytest.approx(396054.35617, rel=1e-9)
-    assert result["percent_in_bounds"] == pytest.approx({"rectum": 100.0, "urethra": 0.0, "contour": 64.3, "uniformity": 13.6}, abs=0.05)
+    assert result["percent_in_bounds"] == pytest.approx(
+        {"rectum": 100.0, "urethra": 0.0, "contour": 64.3, "uniformity": 13.6}, abs=0.05
+    )
     assert result["interest_points"] == pytest.approx({"n": 80023, "L": 99.8, "U": 14.0}, abs=0.05)
 
 
@@ -64,7 +66,10 @@ def test_two_plans_side_by_side(seedplan, cases, plan, tmp_path):
 
 def test_a_broken_rule_is_named(seedplan, cases, plan):
     assert "broken_rule" not in seedplan.json("evaluate", cases / "paper-4.json", plan, "--json")
-    assert "needles" in seedplan.json("evaluate", cases / "paper-4.json", plan, "--json", "--max-needles", 3)["broken_rule"]
+    assert (
+        "needles"
+        in seedplan.json("evaluate", cases / "paper-4.json", plan, "--json", "--max-needles", 3)["broken_rule"]
+    )
 
 
 def test_robustness(seedplan, cases, plan):

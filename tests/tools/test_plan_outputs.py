@@ -53,7 +53,9 @@ def test_plan_and_dose_refer_to_the_input(seedplan, tmp_path):
 
 
 def test_a_solved_plan_reads_back(seedplan, tmp_path):
-    saved = seedplan.solve("RS.dcm", "--model", 1, "--time-limit", 0.2, "--strength", 0.4, "--strength", 0.7, *DICOM_OUTPUTS)
+    saved = seedplan.solve(
+        "RS.dcm", "--model", 1, "--time-limit", 0.2, "--strength", 0.4, "--strength", 0.7, *DICOM_OUTPUTS
+    )
     plan = pydicom.dcmread(tmp_path / "plan.dcm")
     assert plan.PatientID == "PID4711"
     assert seeds_in(plan) == pytest.approx(numpy.array([seed["xyz_mm"] for seed in saved["seeds"]]))
@@ -96,7 +98,9 @@ def test_dciodvfy_finds_no_error(seedplan, tmp_path, flags):
     dose.BitsAllocated, dose.BitsStored, dose.HighBit = 16, 16, 15
     dose.save_as(tmp_path / "dose16.dcm")
     for name, kind in [("plan.dcm", "RTPlan"), ("dose16.dcm", "RTDose")]:
-        done = subprocess.run(["dciodvfy", tmp_path / name], capture_output=True, text=True, errors="replace", check=False)
+        done = subprocess.run(
+            ["dciodvfy", tmp_path / name], capture_output=True, text=True, errors="replace", check=False
+        )
         lines = done.stderr.splitlines()
         assert kind in lines
         assert [line for line in lines if line.startswith("Error")] == []
@@ -122,5 +126,8 @@ def test_dvh_agrees_with_the_figures_and_names_stay_text(seedplan, tmp_path):
     result = seedplan.json(*EVALUATE, "--target", 1, "--urethra", 2, "--json", "--dvh", "dvh.csv")
     rows = rows_of(tmp_path / "dvh.csv")
     assert float(rows[0]["'=1+1 (cc)"]) == pytest.approx(result["target"]["volume_cc"], abs=1e-3)
-    assert (float(rows[150]["dose_gy"]), float(rows[150]["'=1+1 (%)"])) == (217.5, pytest.approx(result["target"]["V150"], abs=2e-3))
+    assert (float(rows[150]["dose_gy"]), float(rows[150]["'=1+1 (%)"])) == (
+        217.5,
+        pytest.approx(result["target"]["V150"], abs=2e-3),
+    )
     assert float(rows[0]['a,"b" (%)']) == 100

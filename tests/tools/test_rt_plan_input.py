@@ -27,7 +27,9 @@ def test_oncentra_quirks_give_the_same_figures(seedplan, tmp_path):
     for x, y, z in SEEDS:
         tip = (x, y, z + 1)
         setups.append(item(ChannelSequence=[channel(((x, y, z), 0), ((x, y, z), 100), (tip, 0), (tip, 0))]))
-    plan = seed_plan(ApplicationSetupSequence=setups, BrachyTreatmentTechnique="INTERSTITIAL", BrachyTreatmentType="LDR")
+    plan = seed_plan(
+        ApplicationSetupSequence=setups, BrachyTreatmentTechnique="INTERSTITIAL", BrachyTreatmentType="LDR"
+    )
     plan.SourceSequence.append(item(SourceNumber=2, SourceIsotopeName="---", ReferenceAirKermaRate=0))
     save(plan, tmp_path / "RP.dcm")
     assert figures(seedplan) == expected

@@ -99,7 +99,7 @@ void draw_dvh_curves(Chart& chart, const Evaluation& result, std::string_view st
 }
 
 /// The point of a curve with the most free room to its right, and nearest half height among equals.
-Vec2 label_place(const Evaluation& result, const StructureDose& structure) {
+Vec2 label_place(const Evaluation& result, const StructureDose& structure, const std::vector<Vec2>& marks) {
   constexpr double kRoomNeeded = 55;
   const auto dose_at = [&](const StructureDose& one, int percent) {
     return 100 * one.dvh.dose_to_share(percent / 100.0) / result.prescription_gy;
@@ -112,6 +112,9 @@ Vec2 label_place(const Evaluation& result, const StructureDose& structure) {
     for (const StructureDose& other : result.structures) {
       if (&other != &structure && dose_at(other, percent) >= x) room = std::min(room, dose_at(other, percent + 7) - x);
     }
+    for (const Vec2& mark : marks) {
+      if (mark.x >= x && std::abs(mark.y - (percent + 3)) < 7) room = std::min(room, mark.x - x);
+    }
     const double score = room - std::abs(percent - 50) / 20.0;
     if (score > best_score) best = {x, 1.0 * percent};
     best_score = std::max(best_score, score);
@@ -123,19 +126,20 @@ Vec2 label_place(const Evaluation& result, const StructureDose& structure) {
 void label_dvh_curves(Chart& chart, const JudgedPlan& plan) {
   const Evaluation& result = plan.evaluation;
   const double percent_per_gy = 100 / result.prescription_gy;
-  for (const StructureDose& structure : result.structures) {
-    chart.label(label_place(result, structure), structure.name.empty() ? structure.label : structure.name,
-                colour_class(result, structure));
-  }
+  std::vector<Vec2> marks;
   for (const GoalResult& judged : result.goals) {
     const Structure* named = find_structure(plan.input.anatomy, judged.goal.measure.structure);
     for (const StructureDose& structure : result.structures) {
       if (named == nullptr || structure.number != named->number || structure.name != named->name) continue;
       if (const auto corner = corner_of(judged.goal, structure.dvh.volume_cc(), result.prescription_gy)) {
-        chart.goal({corner->dose_gy * percent_per_gy, 100 * corner->share}, judged.goal,
-                   colour_class(result, structure));
+        marks.push_back({corner->dose_gy * percent_per_gy, 100 * corner->share});
+        chart.goal(marks.back(), judged.goal, colour_class(result, structure));
       }
     }
+  }
+  for (const StructureDose& structure : result.structures) {
+    chart.label(label_place(result, structure, marks), structure.name.empty() ? structure.label : structure.name,
+                colour_class(result, structure));
   }
 }
 

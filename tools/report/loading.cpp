@@ -97,7 +97,7 @@ std::string loading_html(const JudgedPlan& plan) {
                     needle_strip(needle, extent, plan.input.seed_types.size() > 1));
   }
   return fmt::format(
-      R"(<div class="pair"><div>{}<p class="note">Each needle shows its number of seeds. A depth is how far
+      R"(<div class="pair loading"><div>{}<p class="note">Each needle shows its number of seeds. A depth is how far
 the centre of the first seed lies short of the base plane, z = {:.1f} mm. A spacer is 5 mm long.</p></div>
 <table class="needles"><thead><tr><th>Needle</th><th>Hole</th><th>Depth, mm</th><th>Seeds</th><th>Spacers</th>
 <th class="words">Base to apex</th></tr></thead><tbody>{}</tbody></table></div>)",

@@ -18,6 +18,7 @@ p { margin: 4px 0; }
 .pair, .tables { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 0 36px; align-items: start; }
 .tables { gap: 14px 36px; }
 .tables > div { break-inside: avoid; }
+.tables > div:has(th:nth-child(6)) { grid-column: 1 / -1; }
 .two-plans .pair.top { display: block; }
 .two-plans .chart { max-width: 620px; }
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
@@ -84,7 +85,9 @@ text.type { font-size: 20px; }
   .pair, .tables { column-gap: 20px; }
   .pair.top { display: block; }
   .chart { max-width: 120mm; }
-  #slices { font-size: 10.5px; }
+  #slices { font-size: 10.5px; orphans: 1; widows: 1; }
+  .backdrop { font-size: 34px; }
+  .pair.loading { grid-template-columns: minmax(0, 2fr) minmax(0, 3fr); }
   .slice, .slice.shown { display: inline-block; width: 33.3%; padding: 0 4px 6px 0; vertical-align: top; }
   .two-plans .slice { width: 50%; }
   section.whole { break-inside: avoid; }

@@ -57,6 +57,16 @@ std::vector<double> planes_of(std::span<const JudgedPlan> plans) {
   return kept;
 }
 
+/// The middle plane, or the next where that one holds seeds and the middle does not.
+std::size_t opening_plane(const std::vector<double>& planes, const JudgedPlan& plan) {
+  const auto has_seeds = [&](double z_mm) {
+    const auto is_cut = [&](const PlacedSeed& seed) { return std::abs(seed.xyz_mm.z - z_mm) <= kHalfSeedMm; };
+    return std::any_of(plan.planned.begin(), plan.planned.end(), is_cut);
+  };
+  const std::size_t middle = planes.size() / 2;
+  return middle > 0 && !has_seeds(planes[middle]) && has_seeds(planes[middle - 1]) ? middle - 1 : middle;
+}
+
 /// A square around the seeds and the target, with room behind for the rectum's near wall.
 Box view_of(std::span<const JudgedPlan> plans) {
   constexpr double kMarginMm = 13;
@@ -239,7 +249,9 @@ std::string slices_html(std::span<const JudgedPlan> plans) {
     backdrops += fmt::format(R"(<g class="backdrop" id="backdrop{}">{}</g>)", index,
                              painters.emplace_back(plan, view, planes).backdrop());
   }
-  const std::size_t middle = planes.size() / 2;
+  const std::size_t middle = opening_plane(planes, plans.front());
+  const JudgedPlan& most_varied =
+      plans.back().input.seed_types.size() > plans.front().input.seed_types.size() ? plans.back() : plans.front();
   std::string figures;
   for (std::size_t i = 0; i < planes.size(); ++i) {
     figures += fmt::format(R"(<figure class="slice{}"><figcaption>Slice {} of {}, z = {:.1f} mm</figcaption><div>)",
@@ -254,7 +266,7 @@ std::string slices_html(std::span<const JudgedPlan> plans) {
 <div id="slices">{}</div>
 <label class="slider">Apex <input id="slider" type="range" min="0" max="{}" value="{}" aria-label="Slice"> Base</label>
 <p class="note">Seen from the feet, anterior at the top.<span class="on-screen"> Keys &larr; and &rarr; change the slice.</span></p>)",
-                     backdrops, slice_legend(plans.front()), figures, planes.size() - 1, middle);
+                     backdrops, slice_legend(most_varied), figures, planes.size() - 1, middle);
 }
 
 }  // namespace seedplan::report
