@@ -8,6 +8,7 @@
 #include <cstdint>
 
 #include "brachy/dose.hpp"
+#include "brachy/dvh.hpp"
 #include "brachy/io/rt_plan.hpp"
 #include "brachy/limits.hpp"
 
@@ -83,6 +84,47 @@ void set_dose_pixels(DicomDataset& data, const std::vector<double>& dose_gy) {
       .set_words("PixelData", std::move(words));
 }
 
+DicomDataset dvh_item(const Dvh& dvh, int roi_number, double prescription_gy) {
+  constexpr int kBins = 500;  // Each of 1% of the prescription.
+  const double bin_gy = prescription_gy / 100;
+  std::vector<double> widths_and_volumes;
+  for (int bin = 0; bin < kBins; ++bin) {
+    widths_and_volumes.insert(widths_and_volumes.end(), {bin_gy, dvh.volume_cc() * dvh.share_at_least(bin * bin_gy)});
+  }
+  DicomDataset roi;
+  roi.set_number("ReferencedROINumber", roi_number).set_text("DVHROIContributionType", "INCLUDED");
+  DicomDataset item;
+  item.add_item("DVHReferencedROISequence", std::move(roi))
+      .set_text("DVHType", "CUMULATIVE")
+      .set_text("DoseUnits", "GY")
+      .set_text("DoseType", "PHYSICAL")
+      .set_number("DVHDoseScaling", 1)
+      .set_text("DVHVolumeUnits", "CM3")
+      .set_number("DVHNumberOfBins", kBins)
+      .set_numbers("DVHData", widths_and_volumes);
+  return item;
+}
+
+void add_dvhs(DicomDataset& data, const Case& input, std::span<const PlacedSeed> seeds) {
+  // A target with a margin is no ROI of the structure set. The ROI that it grew from is among the others, and comes
+  // first.
+  std::vector<const Structure*> structures;
+  for (const Structure& other : input.anatomy.others) structures.push_back(&other);
+  for (const auto* organ : {&input.anatomy.target, &input.anatomy.urethra, &input.anatomy.rectum}) {
+    if (*organ) structures.push_back(&**organ);
+  }
+  const DoseCalculator calculator(input.seed_types);
+  std::vector<int> numbers;
+  for (const Structure* structure : structures) {
+    if (volume_cc(*structure) <= 0 || std::count(numbers.begin(), numbers.end(), structure->number) > 0) continue;
+    numbers.push_back(structure->number);
+    const VolumeSample sample = fine_sample(*structure);
+    if (sample.points_mm.empty()) continue;
+    const Dvh dvh(calculator.dose_gy(seeds, sample.points_mm), sample.volume_cc);
+    data.add_item("DVHSequence", dvh_item(dvh, structure->number, input.prescription_gy));
+  }
+}
+
 }  // namespace
 
 DoseGrid grid_around(const Case& input, std::span<const PlacedSeed> seeds) {
@@ -142,7 +184,9 @@ std::string encode_rt_dose(const Case& input, std::span<const PlacedSeed> seeds,
       .set_text("DoseComment", "UNAPPROVED. TG-43 dose in water, from research software")
       .set_text("TissueHeterogeneityCorrection", "WATER")
       .add_item("ReferencedRTPlanSequence", reference_to(kRtPlanClassUid, plan_uid));
-  if (!references.structure_set_uid.empty()) {
+  if (!references.structure_set_uid.empty()) add_dvhs(data, input, seeds);
+  // An RT Dose names its structure set only together with DVHs.
+  if (data.has("DVHSequence")) {
     data.add_item("ReferencedStructureSetSequence",
                   reference_to(kRtStructureSetClassUid, references.structure_set_uid));
   }

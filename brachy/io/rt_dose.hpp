@@ -27,7 +27,7 @@ DoseGrid grid_around(const Case& input, std::span<const PlacedSeed> seeds);
 /// The grid of an RT Dose file. Throws InputError, also where it is in another frame of reference.
 DoseGrid read_dose_grid(const std::string& path, const std::string& frame_of_reference_uid);
 
-/// The bytes of an RT Dose with 32-bit pixels, scaled to the hottest voxel.
+/// The bytes of an RT Dose with 32-bit pixels, scaled to the hottest voxel, and the DVHs of the case's ROIs.
 std::string encode_rt_dose(const Case& input, std::span<const PlacedSeed> seeds, const DoseGrid& grid,
                            const DicomReferences& references, const std::string& plan_uid);
 

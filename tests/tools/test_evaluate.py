@@ -30,7 +30,7 @@ def test_paper_tables(seedplan, cases, plan):
 def test_a_solved_plan_agrees_with_the_referee(seedplan, cases, reference_data, tmp_path, name):
     pytest.importorskip("numpy")
     case = cases / f"{name}.json"
-    seedplan.solve(case, "--time-limit", 0.2)
+    seedplan.solve(case, "--work-limit", 100)
     line = [sys.executable, reference_data / "referee.py", "score", case, tmp_path / "plan.json"]
     theirs = json.loads(subprocess.run(line, capture_output=True, check=True).stdout)
     ours = seedplan.json("evaluate", case, "plan.json", "--json")
@@ -40,7 +40,7 @@ def test_a_solved_plan_agrees_with_the_referee(seedplan, cases, reference_data, 
 
 def test_the_summary_has_the_figures_of_evaluate(seedplan, cases):
     goals = ("--goal", "target V100 >= 10", "--goal", "target V100 <= 10")
-    summary = seedplan("solve", cases / "paper-4.json", "-o", "plan.json", "--time-limit", 0.2, *goals).stdout
+    summary = seedplan("solve", cases / "paper-4.json", "-o", "plan.json", "--work-limit", 100, *goals).stdout
     result = seedplan.json("evaluate", cases / "paper-4.json", "plan.json", "--json")
     value = result["goals"][0]["value"]
     assert [goal["met"] for goal in result["goals"]] == [True, False]

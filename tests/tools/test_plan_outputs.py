@@ -52,9 +52,19 @@ def test_plan_and_dose_refer_to_the_input(seedplan, tmp_path):
     assert plan.SourceSequence[0].ReferenceAirKermaRate == 0.9
 
 
+def test_dvhs_in_the_dose_are_those_of_the_rois(seedplan, tmp_path):
+    target = seedplan.json(*EVALUATE, "--json")["target"]
+    seedplan(*EVALUATE, "--margin", 3, "--rtdose", "dose.dcm")
+    dvhs = pydicom.dcmread(tmp_path / "dose.dcm").DVHSequence
+    assert [dvh.DVHReferencedROISequence[0].ReferencedROINumber for dvh in dvhs] == [1, 2, 3]
+    volumes = dvhs[0].DVHData[1::2]
+    assert volumes[0] == pytest.approx(target["volume_cc"], abs=1e-3)
+    assert 100 * volumes[150] / volumes[0] == pytest.approx(target["V150"], abs=2e-3)
+
+
 def test_a_solved_plan_reads_back(seedplan, tmp_path):
     saved = seedplan.solve(
-        "RS.dcm", "--model", 1, "--time-limit", 0.2, "--strength", 0.4, "--strength", 0.7, *DICOM_OUTPUTS
+        "RS.dcm", "--model", 1, "--work-limit", 100, "--strength", 0.4, "--strength", 0.7, *DICOM_OUTPUTS
     )
     plan = pydicom.dcmread(tmp_path / "plan.dcm")
     assert plan.PatientID == "PID4711"
