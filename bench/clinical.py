@@ -95,7 +95,7 @@ def half_implanted(plan: Document, by_needle: bool, rng: random.Random) -> tuple
     return implanted, [seed for needle in order[len(order) // 2 :] for seed in needle]
 
 
-def replan(inputs: list[Path], limits: list[str], folder: Path, trials: int) -> None:
+def replan(inputs: list[Path], limits: list[str], replan_limits: list[str], folder: Path, trials: int) -> None:
     print_header("Gland", "Planned V100", "Displaced", "Replanned", "Regained, %", "V150", "Urethra D10", "Longest, s")
     old, placed, unchanged, new = (folder / f"{name}.json" for name in ("old", "placed", "unchanged", "new"))
     for contours in inputs:
@@ -108,7 +108,7 @@ def replan(inputs: list[Path], limits: list[str], folder: Path, trials: int) -> 
             placed.write_text(json.dumps(plan | {"seeds": implanted}))
             unchanged.write_text(json.dumps(plan | {"seeds": pending, "implanted": implanted}))
             start = time.perf_counter()
-            seedplan("replan", contours, old, placed, "--max-needles", needles_left, "--threads", 2, "-o", new)
+            seedplan("replan", contours, old, placed, "--max-needles", needles_left, *replan_limits, "-o", new)
             seconds = time.perf_counter() - start
             before, after = evaluate(contours, unchanged)["target"], evaluate(contours, new)
             results.append(
@@ -126,8 +126,12 @@ def main() -> None:
     parser.add_argument("inputs", nargs="*", type=Path, help="structure sets, or folders that hold one")
     parser.add_argument("--time-limit", default="10", help="seconds for each first plan (default: 10)")
     parser.add_argument("--trials", type=int, default=20, help="replanning trials for each gland (default: 20)")
+    parser.add_argument("--work-limit", type=float, help="in place of the time limit; each replan gets 15%% of it")
     arguments = parser.parse_args()
-    limits = ["--threads", "2", "--time-limit", arguments.time_limit]
+    limits, replan_limits = ["--threads", "2", "--time-limit", arguments.time_limit], ["--threads", "2"]
+    if arguments.work_limit:
+        limits = ["--deterministic", "--work-limit", str(arguments.work_limit)]
+        replan_limits = ["--deterministic", "--work-limit", str(0.15 * arguments.work_limit)]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         inputs = list(arguments.inputs)
@@ -135,7 +139,7 @@ def main() -> None:
             inputs.append(folder / f"phantom-{volume}cc.dcm")
             seedplan("phantom", "--volume", volume, "--rng-seed", seed, "-o", inputs[-1])
         if arguments.study == "replan":
-            replan(inputs, limits, folder, arguments.trials)
+            replan(inputs, limits, replan_limits, folder, arguments.trials)
         else:
             (model_1 if arguments.study == "model-1" else clinical)(inputs, limits, folder)
 

@@ -56,7 +56,8 @@ std::vector<Clearing> clearings_of(const Slice& slice, const Raster& raster, Mar
       clearings.push_back({before - std::copysign(raster.step, before), 0});
       continue;
     }
-    const Vec2 place = raster.place(node);
+    // A node exactly on the outline, as round coordinates make likely, would have no direction from it.
+    const Vec2 place{raster.place(node).x + 1.1e-5, raster.place(node).y + 1.7e-5};
     const Vec2 nearest = nearest_on_outline(slice, place);
     const double gap = std::hypot(place.x - nearest.x, place.y - nearest.y);
     const double signed_gap = contains(slice, place) ? -gap : gap;

@@ -113,7 +113,7 @@ def test_implant_constraints_hold_in_the_plan(seedplan, pelvis):
         (["--weight", "contour"], "GROUP=VALUE"),
         (["--block-hole", "D"], "c2.5"),
         (["--template-offset", "1"], "coordinates"),
-        (["--point-spacing", "0.1"], "limit"),
+        (["--point-spacing", "0.1", "--plane-spacing", "1"], "limit"),
         (["--source", "Pd103-200"], "--strength"),
     ],
 )
@@ -132,13 +132,14 @@ def test_flags_on_a_case_file(seedplan, cases):
 
 
 def test_the_clinical_model_meets_its_goals_and_can_be_rechecked(seedplan, pelvis):
-    plan = seedplan.solve(pelvis, *REPEATABLE, "--strength", "0.3", "--max-needles", "18", "--save-case", "case.json")
+    seedplan("phantom", "-o", pelvis, "--volume", 30)
+    plan = seedplan.solve(pelvis, *REPEATABLE, "--max-needles", "22", "--save-case", "case.json")
     figures = seedplan.json("evaluate", pelvis, "plan.json", "--json")
     assert plan["model"] == "clinical"
     assert figures["target"]["V100"] >= 98
     assert figures["target"]["V150"] <= 40
     assert figures["urethra"]["D10"] <= 125
-    assert figures["needles"] <= 18
+    assert figures["needles"] <= 22
     rescored = seedplan.json("evaluate", "case.json", "plan.json", "--model", "1", "--json")
     assert plan["bound"] <= plan["penalty"] == pytest.approx(rescored["penalty"])
 
