@@ -52,11 +52,17 @@ void run(const std::string& path) {
   }
 
   const std::size_t column_bytes = sizeof(std::uint16_t) * kBlockPoints * matrix.blocks();
-  const auto gigabytes_per_second = [&](double nanoseconds) { return 2 * static_cast<double>(column_bytes) / nanoseconds; };
-  fmt::print("{} points, {} columns; a move reads two columns of {} bytes\n\n", problem.points(), problem.columns(), column_bytes);
-  fmt::print("| Kernel | ns for all points | Times scalar | GB/s of columns | ns for the near blocks |\n|---|---|---|---|---|\n");
+  const auto gigabytes_per_second = [&](double nanoseconds) {
+    return 2 * static_cast<double>(column_bytes) / nanoseconds;
+  };
+  fmt::print("{} points, {} columns; a move reads two columns of {} bytes\n\n", problem.points(), problem.columns(),
+             column_bytes);
+  fmt::print(
+      "| Kernel | ns for all points | Times scalar | GB/s of columns | ns for the near blocks "
+      "|\n|---|---|---|---|---|\n");
   std::vector<MoveKernel> kernels{scalar_move_kernel()};
-  std::ranges::copy_if(vector_move_kernels(), std::back_inserter(kernels), [](const MoveKernel& kernel) { return kernel.name != "scalar"; });
+  std::ranges::copy_if(vector_move_kernels(), std::back_inserter(kernels),
+                       [](const MoveKernel& kernel) { return kernel.name != "scalar"; });
   double scalar = 0;
   for (const MoveKernel& kernel : kernels) {
     DoseState state(matrix, kernel);
@@ -64,7 +70,8 @@ void run(const std::string& path) {
     const double whole = nanoseconds_per_move(moves, [&](const Move& move) { state.change(move); });
     const double near = nanoseconds_per_move(moves, [&](const Move& move) { state.near_change(move); });
     if (scalar == 0) scalar = whole;
-    fmt::print("| {} | {:.0f} | {:.1f} | {:.1f} | {:.0f} |\n", kernel.name, whole, scalar / whole, gigabytes_per_second(whole), near);
+    fmt::print("| {} | {:.0f} | {:.1f} | {:.1f} | {:.0f} |\n", kernel.name, whole, scalar / whole,
+               gigabytes_per_second(whole), near);
   }
   const double limit = read_limit(matrix, moves, column_bytes);
   fmt::print("| reading alone | {:.0f} | {:.1f} | {:.1f} | |\n", limit, scalar / limit, gigabytes_per_second(limit));

@@ -131,10 +131,10 @@ Selection Layout::feasible_selection() const {
   }
   if (room < min_seeds) {
     const bool limited = max_needles < std::ssize(loadings);
-    throw InfeasibleError(fmt::format("the minimum of {} seeds conflicts with {}: only {} seeds fit", min_seeds,
-                                      limited ? fmt::format("the limit of {} needles", max_needles)
-                                              : "the open positions and the loading rules",
-                                      room));
+    throw InfeasibleError(fmt::format(
+        "the minimum of {} seeds conflicts with {}: only {} seeds fit", min_seeds,
+        limited ? fmt::format("the limit of {} needles", max_needles) : "the open positions and the loading rules",
+        room));
   }
   if (min_seeds > max_seeds) {
     throw InfeasibleError(fmt::format("the minimum of {} seeds conflicts with the limit of {}", min_seeds, max_seeds));

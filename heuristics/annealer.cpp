@@ -6,14 +6,25 @@
 namespace seedplan {
 namespace {
 
-constexpr double kWorkPerDraw = 150;
+constexpr double kWorkPerDraw = 170;
+
+// Temperatures are in units of a poor move's cost. Above the hottest a plan is forgotten within a few sweeps, and
+// below the coldest it no longer changes.
+constexpr double kColdest = 0.048;
+constexpr double kHottest = 0.165;
+constexpr double kQuench = 0.2;
+// Plans are recounted only below this heat, as few hotter ones would be the best.
+constexpr double kRecordingHeat = 0.7;
+// The share of moves whose far blocks may give back more than is expected.
+constexpr double kMissedFarGains = 0.09;
 
 // Between the value at heat 0 and at heat 1, in equal ratios.
 double at_heat(double heat, double cold, double hot) { return cold * std::pow(hot / cold, heat); }
 
+// The ramp is nearly centred on the bound, so that it leans neither way. Sizes are shares of the prescription.
 Ramp ramp_at(double heat, const Scales& scales) {
-  const double width_gy = scales.dose_gy * at_heat(heat, 0.007, 0.2);
-  return {width_gy, 0.4 * width_gy, scales.weight / scales.dose_gy * at_heat(heat, 500, 50)};
+  const double width_gy = scales.dose_gy * at_heat(heat, 0.011, 0.14);
+  return {width_gy, 0.46 * width_gy, scales.weight / scales.dose_gy * at_heat(heat, 400, 26)};
 }
 
 // Exponentially distributed thresholds; a logarithm for each move would cost a fifth of its time.
@@ -74,7 +85,8 @@ void Annealer::calibrate(WorkMeter& meter) {
   for (int i = 0; i < 20 * loading_.layout().columns() && !meter.interrupted(); ++i) try_move(meter);
   std::vector<double> uphill;
   for (int i = 0; i < kSample; ++i) {
-    const auto cost = moves_.draw(move_, std::numeric_limits<float>::max()) ? loading_.cost_change(move_) : std::nullopt;
+    const auto cost =
+        moves_.draw(move_, std::numeric_limits<float>::max()) ? loading_.cost_change(move_) : std::nullopt;
     if (const double change = cost ? dose_.change(move_) + *cost : 0; change > 0) uphill.push_back(change);
   }
   std::ranges::sort(uphill);
@@ -102,13 +114,13 @@ void Annealer::begin(AnnealRun run, WorkMeter& meter) {
 void Annealer::enter_stage(WorkMeter& meter) {
   const double heat = heat_ * (1 - static_cast<double>(stage_) / (stages_ - 1));
   const bool last = stage_ == stages_ - 1;
-  temperature_ = move_scale_ * at_heat(heat, 0.04, 0.18) * (last ? 0.5 : 1);
+  temperature_ = move_scale_ * at_heat(heat, kColdest, kHottest) * (last ? kQuench : 1);
   if (matrix_.problem().objective().loss == Loss::count) {
     Ramp ramp = ramp_at(heat, matrix_.scales());
     if (last) ramp = {ramp.width_gy / 4, ramp.width_gy / 8, ramp.steepest * 30};
     dose_.set_ramp(ramp);
   }
-  recording_ = heat < 0.4;
+  recording_ = heat < kRecordingHeat;
   lowest_energy_ = energy();
   stage_work_left_ = stage_work_;
   meter.charge(dose_.take_work());
@@ -137,17 +149,17 @@ void Annealer::try_move(WorkMeter& meter) {
   if (change.near - far_gain > allowed && !sampled) return;
   const double full = dose_.full_change(change);
   if (sampled) {
-    // Drifts to the value that one move in ten exceeds.
+    // A running quantile.
     const double step = 0.02 * move_scale_;
-    far_gain += change.near - full > far_gain ? (1-0.1) * step : -0.1 * step;
+    far_gain += change.near - full > far_gain ? (1 - kMissedFarGains) * step : -kMissedFarGains * step;
   }
   if (full > allowed) return;
 
   dose_.apply(change);
   loading_.apply(move_);
   moves_.plan_changed();
-  if (recording_ && energy() < lowest_energy_ + 0.0 * temperature_) {
-    lowest_energy_ = std::min(lowest_energy_, energy());
+  if (recording_ && energy() < lowest_energy_) {
+    lowest_energy_ = energy();
     record(meter);
   }
 }

@@ -6,12 +6,13 @@
 namespace seedplan {
 namespace {
 
-#define kMostPlans std::size_t(8)
+constexpr std::size_t kMostPlans = 8;
+constexpr double kCloseShare = 0.75;
 
 bool are_close(const Selection& a, const Selection& b) {
   Selection shared;
   std::ranges::set_intersection(a, b, std::back_inserter(shared));
-  return static_cast<double>(shared.size()) >= 0.75 * static_cast<double>(std::max(a.size(), b.size()));
+  return static_cast<double>(shared.size()) >= kCloseShare * static_cast<double>(std::max(a.size(), b.size()));
 }
 
 }  // namespace
@@ -19,7 +20,8 @@ bool are_close(const Selection& a, const Selection& b) {
 void Elite::add(ScoredPlan plan) {
   std::ranges::sort(plan.selection);
   const auto close = [&](const ScoredPlan& other) { return are_close(other.selection, plan.selection); };
-  if (std::ranges::any_of(plans_, [&](const ScoredPlan& other) { return other.penalty < plan.penalty && close(other); })) {
+  if (std::ranges::any_of(plans_,
+                          [&](const ScoredPlan& other) { return other.penalty < plan.penalty && close(other); })) {
     return;
   }
   std::erase_if(plans_, close);

@@ -1,12 +1,19 @@
 #include "heuristics/move_generator.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 namespace seedplan {
 namespace {
 
-constexpr int kShiftTries = 24;
+constexpr int kShiftTries = 4;
+// A shift's remembered cost shrinks by these, the second in poor moves, each time that its seed is drawn. Even a bad
+// shift is so priced again after some dozens of draws, by when its surroundings may have changed.
+constexpr float kCostKept = 0.96F;
+constexpr float kCostFaded = 0.006F;
+// A shift that is a little too dear alone can still serve in a compound move.
+constexpr float kCompoundMargin = 0.3F;
 
 }  // namespace
 
@@ -56,20 +63,20 @@ bool MoveGenerator::add_if_free(Move& move, int column) const {
 }
 
 bool MoveGenerator::shift_one(Move& move) {
-  const auto count = static_cast<std::size_t>(matrix_.neighbour_count());
-  if (count == 0) return false;
+  const int count = matrix_.neighbour_count();
+  const float fade = kCostFaded * move_scale_;
   for (int tries = 0; tries < kShiftTries; ++tries) {
-    const std::uint64_t bits = random_.bits();
-    const int seed = seeds_[(bits >> 32) * seeds_.size() >> 32];
-    const std::size_t slot = (bits & 0xFFFFFFFF) * count >> 32;
-    float& cost = shift_cost_[seed * count + slot];
-    if (cost > allowed_) {
-      cost = cost * float(.9) - float(.01) * compound_margin_;
-      continue;
-    }
-    drawn_shift_ = &cost;
+    const int seed = any_seed();
+    float* const costs = &shift_cost_[static_cast<std::size_t>(seed) * count];
+    std::uint64_t promising = 0;
+    for (int slot = 0; slot < count; ++slot) promising |= std::uint64_t{costs[slot] <= allowed_} << slot;
+    for (int slot = 0; slot < count; ++slot) costs[slot] = kCostKept * costs[slot] - fade;
+    if (promising == 0) continue;
+    const int first = random_.below(count);
+    const int slot = (first + std::countr_zero(std::rotr(promising, first))) % 64;
+    drawn_shift_ = &costs[slot];
     // Stands until the move is priced, so that one that cannot be made is not drawn again at once.
-    cost = compound_margin_;
+    *drawn_shift_ = 2 * move_scale_;
     return move.remove(seed) && add_if_free(move, matrix_.neighbours(seed)[slot]);
   }
   return false;
@@ -80,7 +87,9 @@ bool MoveGenerator::shift(Move& move, int seed) {
   if (count == 0) return false;
   const float* costs = &shift_cost_[static_cast<std::size_t>(seed) * count];
   int slot = random_.below(count);
-  for (int tries = 0; tries < 4 && costs[slot] > allowed_ + 0.3 * compound_margin_; ++tries) slot = random_.below(count);
+  for (int tries = 0; tries < kShiftTries && costs[slot] > allowed_ + kCompoundMargin * move_scale_; ++tries) {
+    slot = random_.below(count);
+  }
   return move.remove(seed) && add_if_free(move, matrix_.neighbours(seed)[slot]);
 }
 
@@ -162,7 +171,7 @@ bool MoveGenerator::draw(Move& move, float allowed) {
   if (kind < 5) return move.remove(any_seed()) && add_if_free(move, any_column());
   if (kind < 7) return split(move);
   if (kind < 9) return merge(move);
-  if (kind < 9+15) return shift_two(move);
+  if (kind < 17) return shift_two(move);
   return shift_one(move);
 }
 

@@ -25,8 +25,8 @@ class MoveGenerator {
   void remember(float change) {
     if (drawn_shift_ != nullptr) *drawn_shift_ = change;
   }
-  /// What a poor move costs: how far above `allowed` a shift may be and still serve in a compound move.
-  void set_move_scale(float scale) { compound_margin_ = scale; }
+  /// What a poor move costs.
+  void set_move_scale(float scale) { move_scale_ = scale; }
   /// A move that only adds: one seed, or the fewest that a new needle must have.
   bool draw_addition(Move& move);
 
@@ -54,10 +54,10 @@ class MoveGenerator {
   bool needles_matter_;
   std::vector<int> focus_;
   std::vector<int> seeds_;
-  std::vector<float> shift_cost_;  ///< For each column and neighbour; it fades each time that it bars a draw.
+  std::vector<float> shift_cost_;  ///< For each column and neighbour; it fades as its seed is drawn.
   float* drawn_shift_ = nullptr;
   float allowed_ = 0;
-  float compound_margin_ = 0;
+  float move_scale_ = 0;
 };
 
 }  // namespace seedplan

@@ -13,6 +13,8 @@ constexpr double kClippedSteps = 8000;
 constexpr double kHeavyWeight = 20;
 // The faces and edges of a grid cube.
 constexpr int kNeighbours = 18;
+// A column's near blocks hold the points of about this many positions.
+constexpr double kNearPositions = 35;
 
 int type_count(const Layout& layout) { return layout.candidates.back().seed.type + 1; }
 
@@ -67,7 +69,7 @@ SearchMatrix::SearchMatrix(const Problem& problem)
       scales_(scales_of(problem.objective())),
       point_of_slot_(problem.points()),
       column_cost_(problem.columns()),
-      neighbour_count_(std::min((kNeighbours + 1) * type_count(problem.layout()), problem.columns()) - 1),
+      neighbour_count_(std::min({(kNeighbours + 1) * type_count(problem.layout()), problem.columns(), 64}) - 1),
       neighbours_(static_cast<std::size_t>(problem.columns()) * neighbour_count_) {
   std::iota(point_of_slot_.begin(), point_of_slot_.end(), 0);
   const auto ordinary = std::stable_partition(point_of_slot_.begin(), point_of_slot_.end(), [&](int p) {
@@ -122,7 +124,7 @@ void SearchMatrix::mark_near_blocks(int column, const std::vector<double>& impor
   // A seed reaches about the same volume in any gland, so the count follows the points per position.
   const Layout& layout = problem_.layout();
   const double positions = static_cast<double>(layout.columns()) / type_count(layout);
-  const int ordinary = std::max(4, static_cast<int>(30 * blocks() / positions));
+  const int ordinary = std::max(4, static_cast<int>(kNearPositions * blocks() / positions));
   order.resize(std::min(blocks(), heavy_blocks_ + ordinary));
   std::uint64_t* bits = near_blocks_.data() + static_cast<std::size_t>(column) * block_words();
   for (const int block : order) bits[block / 64] |= std::uint64_t{1} << (block % 64);

@@ -37,7 +37,7 @@ class SearchMatrix {
   const std::uint64_t* near_blocks(int column) const {
     return near_blocks_.data() + static_cast<std::size_t>(column) * block_words();
   }
-  /// The closest other columns, nearest first.
+  /// The closest other columns, nearest first; fewer than 64.
   std::span<const int> neighbours(int column) const {
     return std::span(neighbours_).subspan(static_cast<std::size_t>(column) * neighbour_count_, neighbour_count_);
   }

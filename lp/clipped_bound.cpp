@@ -33,13 +33,15 @@ ClippedBound::ClippedBound(const ClippedMatrix& matrix)
     exponent_ = std::min(q, kLargestExponent);
     unit_ *= std::pow(matrix.points, 1 / q - 1 / exponent_);
   }
-  for (AlignedVector<float>* row_values : {&right_side_, &clip_, &stiffness_, &cap_, &base_, &residual_, &multiplier_}) {
+  for (AlignedVector<float>* row_values :
+       {&right_side_, &clip_, &stiffness_, &cap_, &base_, &residual_, &multiplier_}) {
     row_values->assign(matrix.weight.size(), 0.0F);
   }
-  rows_ = {matrix.points, clip_.data(), stiffness_.data(), cap_.data(), base_.data(), residual_.data(), multiplier_.data()};
+  rows_ = {matrix.points, clip_.data(),     stiffness_.data(), cap_.data(),
+           base_.data(),  residual_.data(), multiplier_.data()};
   // A heavy row as stiff as its weight would freeze the seeds around it.
   for (const float weight : matrix.weight) {
-    usual_stiffness_.push_back(float(1.6) * std::min({weight, std::sqrt(weight), 30.0F}));
+    usual_stiffness_.push_back(1.6F * std::min({weight, std::sqrt(weight), 30.0F}));
   }
 }
 
@@ -252,7 +254,7 @@ Proof ClippedBound::solve(const Domain& domain, double cutoff, Effort effort, Re
     std::ranges::copy(multiplier_, base_.begin());
     double primal = constant_ + kernels_.refresh(rows_);
     for (const int column : free_) primal += cost_[column] * point.values[column];
-    if (effort.stop_when_hopeless && done >= 1 && primal < scaled_cutoff * 1) break;
+    if (effort.stop_when_hopeless && done > 0 && primal < scaled_cutoff) break;
   }
   std::ranges::copy(base_, point.row_duals.begin());
   best.bound = to_penalty(best.bound);

@@ -95,7 +95,8 @@ class SmallModel {
     const bool binary = variable < variables_.binaries;
     const double upper = binary ? (domain_.state[variable] == Fixed::off ? 0 : 1)
                                 : std::min(variables_.slack_limit(variable, cutoff_), COIN_DBL_MAX);
-    return local_of_[variable] = add_column(binary && domain_.is_on(variable) ? 1 : 0, upper, variables_.cost[variable]);
+    return local_of_[variable] =
+               add_column(binary && domain_.is_on(variable) ? 1 : 0, upper, variables_.cost[variable]);
   }
 
   // Returns the term's value where its variable is fixed and left out.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
 #include <utility>
 
 #include "brachy/aligned.hpp"
@@ -12,21 +13,24 @@ namespace seedplan {
 namespace {
 
 // A seed is worth a cut where it alone gives the point this share of its upper bound.
-constexpr double kHotShare = 0.25;
+constexpr double kHotShare = 0.28;
 constexpr std::size_t kMostHotSeeds = 3;
 constexpr double kSmallestValue = 0.01;
 constexpr float kSmallestMultiplier = 1e-3F;
+constexpr float kLargestMultiplier = 1.5F;
+constexpr float kCoverStiffness = 0.8F;
 
 }  // namespace
 
 /// One cut for one point, conditional on at least one of some hot seeds being in the plan.
 class HotSpotCuts::Attempt {
  public:
-  Attempt(const HotSpotCuts& cuts, int point, std::span<const int> hot, std::span<const float> values)
+  Attempt(const HotSpotCuts& cuts, int point, const std::vector<int>& neighbours, std::span<const int> hot,
+          std::span<const float> values)
       : problem_(cuts.problem_),
         variables_(*cuts.variables_),
         scales_(cuts.scales_),
-        neighbours_(cuts.neighbours_[point]),
+        neighbours_(neighbours),
         point_(point),
         hot_(hot),
         values_(values),
@@ -84,11 +88,12 @@ class HotSpotCuts::Attempt {
     }
     std::vector<float> scratch(2 * cost.size());
     const int count = static_cast<int>(cost.size());
+    // A conflict cut is divided by a small excess, so it needs the more exact multipliers.
     const int sweeps = counting_ ? 60 : 30;
     lp_kernels().cover_duals({count, columns.data(), cost.data(), upper.data(), need.data(), scratch.data(),
-                              float(0.8), 1.5F, sweeps},
+                              kCoverStiffness, kLargestMultiplier, sweeps},
                              multiplier_.data());
-    meter.charge(count * (150 + 12.0 * sweeps));
+    meter.charge(count * (250 + 20.0 * sweeps));
   }
 
   // The point's upper row less the neighbours' lower rows: coefficients . x <= room, with all slacks at zero.
@@ -161,50 +166,48 @@ class HotSpotCuts::Attempt {
 };
 
 HotSpotCuts::HotSpotCuts(const Problem& problem, std::shared_ptr<const Variables> variables)
-    : problem_(problem),
-      variables_(std::move(variables)),
-      scales_(scales_of(problem.objective())),
-      neighbours_(problem.points()) {}
+    : problem_(problem), variables_(std::move(variables)), scales_(scales_of(problem.objective())) {}
 
-const std::vector<int>& HotSpotCuts::neighbours_of(int point, WorkMeter& meter) {
-  std::vector<int>& neighbours = neighbours_[point];
-  if (!neighbours.empty()) return neighbours;
+// The closest points with a lower bound. Each round leans more or less toward the point's own plane, since other
+// neighbours give other cuts.
+std::vector<int> HotSpotCuts::neighbours_of(int point, int round) const {
+  const double depth_stretch = std::array{1.5, 1.0, 2.2}[round % 3];
   std::vector<std::pair<double, int>> by_distance;
   for (int other = 0; other < problem_.points(); ++other) {
-    const Vec3 offset = problem_.points_mm()[other] - problem_.points_mm()[point];
+    Vec3 offset = problem_.points_mm()[other] - problem_.points_mm()[point];
+    offset.z *= depth_stretch;
     if (other != point && variables_->under_slack[other] >= 0) by_distance.emplace_back(dot(offset, offset), other);
   }
   const auto end = by_distance.begin() + std::min<std::ptrdiff_t>(kCoverRows, std::ssize(by_distance));
   std::partial_sort(by_distance.begin(), end, by_distance.end());
+  std::vector<int> neighbours;
   for (auto entry = by_distance.begin(); entry != end; ++entry) neighbours.push_back(entry->second);
-  meter.charge(10.0 * problem_.points());
   return neighbours;
 }
 
-std::optional<Row> HotSpotCuts::separate(int point, std::span<const float> values, WorkMeter& meter) {
+std::vector<Row> HotSpotCuts::separate(int point, int round, std::span<const float> values, WorkMeter& meter) const {
   const double upper_gy = problem_.goal(point).upper_gy;
-  if (variables_->over_slack[point] < 0 || upper_gy <= 0) return std::nullopt;
+  if (variables_->over_slack[point] < 0 || upper_gy <= 0) return {};
   std::vector<int> hot;
   for (int column = 0; column < problem_.columns(); ++column) {
     if (values[column] > kSmallestValue && problem_.dose(point, column) > kHotShare * upper_gy) hot.push_back(column);
   }
   meter.charge(3.0 * problem_.columns());
-  if (hot.empty() || neighbours_of(point, meter).empty()) return std::nullopt;
+  if (hot.empty()) return {};
+  const std::vector<int> neighbours = neighbours_of(point, round);
+  meter.charge(15.0 * problem_.points());
   std::ranges::stable_sort(hot, std::greater{}, [&](int column) { return problem_.dose(point, column); });
 
   const bool counting = variables_->binary_slacks;
-  double largest_violation = counting ? 0.005 : 0.003 * scales_.dose_gy;
-  std::optional<Row> best;
+  const double least_violation = counting ? 0.005 : 0.003 * scales_.dose_gy;
+  std::vector<Row> cuts;
   for (std::size_t last = 0; last < std::min(hot.size(), kMostHotSeeds); ++last) {
     // Overdoses add up over seeds; a miss counts once.
     const std::span<const int> condition = counting ? std::span(hot).subspan(last, 1) : std::span(hot).first(last + 1);
-    std::optional<Row> cut = Attempt(*this, point, condition, values).cut(meter);
-    if (const double violation = cut ? cut->violation(values) : 0; violation > largest_violation) {
-      largest_violation = violation;
-      best = std::move(cut);
-    }
+    std::optional<Row> cut = Attempt(*this, point, neighbours, condition, values).cut(meter);
+    if (cut && cut->violation(values) > least_violation) cuts.push_back(std::move(*cut));
   }
-  return best;
+  return cuts;
 }
 
 }  // namespace seedplan

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "brachy/problem.hpp"
@@ -18,17 +17,16 @@ class HotSpotCuts {
   /// The loss must be Loss::count or Loss::linear.
   HotSpotCuts(const Problem& problem, std::shared_ptr<const Variables> variables);
 
-  /// The most violated cut for a point, if any. Threads may work on different points at once.
-  std::optional<Row> separate(int point, std::span<const float> values, WorkMeter& meter);
+  /// The violated cuts for a point. Any thread may call this.
+  std::vector<Row> separate(int point, int round, std::span<const float> values, WorkMeter& meter) const;
 
  private:
   class Attempt;
-  const std::vector<int>& neighbours_of(int point, WorkMeter& meter);
+  std::vector<int> neighbours_of(int point, int round) const;
 
   const Problem& problem_;
   std::shared_ptr<const Variables> variables_;
   Scales scales_;
-  std::vector<std::vector<int>> neighbours_;  ///< The closest points with a lower bound, found on first use.
 };
 
 }  // namespace seedplan

@@ -62,7 +62,7 @@ struct Proof {
 struct RelaxedPoint {
   std::vector<float> values;  ///< The binaries first.
   std::vector<float> row_duals;
-  std::vector<float> limit_duals;  ///< Positive where a limit's `most` binds, negative where its `least` does.
+  std::vector<float> limit_duals;   ///< Positive where a limit's `most` binds, negative where its `least` does.
   std::vector<std::uint8_t> basis;  ///< Clp's status of each variable, then of each row; empty for other methods.
 };
 

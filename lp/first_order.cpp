@@ -68,7 +68,8 @@ void FirstOrderMatrix::fill_dense() {
       curvature_[j] += kActiveShare * squares;
     }
   }
-  const float mean = std::accumulate(curvature_.begin(), curvature_.begin() + columns, 0.0F) / static_cast<float>(columns);
+  const float mean =
+      std::accumulate(curvature_.begin(), curvature_.begin() + columns, 0.0F) / static_cast<float>(columns);
   count_stiffness_ = std::max(0.2F * mean, 1e-6F);
 }
 
@@ -150,7 +151,8 @@ void FirstOrderRun::descend(int variable) {
 void FirstOrderRun::sweep(WorkMeter& meter) {
   // A fixed order can cycle.
   Random random(sweeps_done_);
-  for (int i = 1; i < std::ssize(free_binaries_); ++i) std::swap(free_binaries_[i], free_binaries_[random.below(i + 1)]);
+  for (int i = 1; i < std::ssize(free_binaries_); ++i)
+    std::swap(free_binaries_[i], free_binaries_[random.below(i + 1)]);
   for (const int binary : free_binaries_) descend(binary);
   const Variables& variables = *matrix_.program_.variables;
   for (int slack = variables.binaries; slack < variables.count(); ++slack) descend(slack);

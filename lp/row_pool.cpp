@@ -43,7 +43,7 @@ Variables variables_of(const Formulator& formulator, const Problem& problem) {
 double row_stiffness(Loss loss, double weight, double miss_size, const Scales& scales) {
   // A heavy row as stiff as its weight would freeze the seeds around it.
   const double felt = std::min({weight, std::sqrt(weight * scales.weight), 10 * scales.weight});
-  return loss == Loss::count ? 3 * felt / (miss_size * miss_size) : 1.6 * felt / miss_size;
+  return 1.6 * felt / (loss == Loss::count ? miss_size * miss_size : miss_size);
 }
 
 RowPool::RowPool(const Problem& problem, WorkMeter& meter) {
@@ -52,7 +52,7 @@ RowPool::RowPool(const Problem& problem, WorkMeter& meter) {
   const Scales scales = scales_of(problem.objective());
   const Loss loss = problem.objective().loss;
   // In the maximum norm all rows share one slack, and with it one unit of dual.
-  const double shared = loss == Loss::worst ? 10 * scales.weight / problem.points() : 1;
+  const double shared = loss == Loss::worst ? 10.0 / problem.points() : 1;
   double needed_gy = 0;
   double offered_gy = 1e-30;
   const Formulator::Sink keep = [&](const LinearModel::Row& source, Formulator::RowKind kind, int slack) {
@@ -60,7 +60,7 @@ RowPool::RowPool(const Problem& problem, WorkMeter& meter) {
     Row row = converted(source, is_dose, problem.columns());
     if (slack >= 0) {
       const double weight = loss == Loss::worst ? scales.weight : variables_->cost[slack];
-      row.stiffness = row_stiffness(loss, weight, is_dose ? scales.dose_gy : 1, scales) * shared / (loss == Loss::worst ? scales.weight : 1);
+      row.stiffness = row_stiffness(loss, weight, is_dose ? scales.dose_gy : 1, scales) * shared;
     }
     if (is_dose && source.sense == LinearModel::Sense::at_least) {
       needed_gy += source.right_side;
@@ -77,8 +77,6 @@ RowPool::RowPool(const Problem& problem, WorkMeter& meter) {
 
 void RowPool::add_cut(Row cut) { entries_.push_back({std::make_shared<const Row>(std::move(cut)), true}); }
 
-int RowPool::cuts() const { return static_cast<int>(std::ranges::count(entries_, true, &Entry::is_cut)); }
-
 Program RowPool::next_program(RelaxedPoint& point, WorkMeter& meter) {
   Program program{variables_, {}};
   std::vector<float> duals;
@@ -94,7 +92,7 @@ Program RowPool::next_program(RelaxedPoint& point, WorkMeter& meter) {
     const bool wanted = cheap || dual > 0 || row.violation(point.values) > -reach;
     entry.idle_rounds = wanted ? 0 : entry.idle_rounds + 1;
     meter.charge(30 + 0.5 * static_cast<double>(row.dense.size()));
-    if (!wanted && (last < 0 || entry.idle_rounds > 0)) continue;
+    if (!wanted) continue;
     entry.index_in_program = static_cast<int>(program.rows.size());
     program.rows.push_back(entry.row);
     duals.push_back(dual);

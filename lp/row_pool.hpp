@@ -21,7 +21,6 @@ class RowPool {
   /// A point that gives the points about their lower bounds from all columns alike.
   const RelaxedPoint& even_start() const { return even_start_; }
   void add_cut(Row cut);
-  int cuts() const;
 
   /// The next program, given a solution of the last. The point's duals and basis are moved to the new rows.
   Program next_program(RelaxedPoint& point, WorkMeter& meter);

@@ -73,7 +73,8 @@ void Audit::check_cuts(std::span<const Row> cuts, const Variables& variables) co
   for (int p = 0; p < problem_->points(); ++p) {
     const PointGoal& goal = problem_->goal(p);
     const auto slack_of = [&](double miss_gy) {
-      return static_cast<float>(variables.binary_slacks ? (miss_gy > kDoseToleranceGy ? 1 : 0) : std::max(miss_gy, 0.0));
+      return static_cast<float>(variables.binary_slacks ? (miss_gy > kDoseToleranceGy ? 1 : 0)
+                                                        : std::max(miss_gy, 0.0));
     };
     double dose_gy = 0;
     double clipped_gy = 0;

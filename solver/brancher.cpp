@@ -10,6 +10,11 @@ namespace {
 
 // First-order solutions are inexact, so values this close to a whole number say little.
 constexpr float kFractional = 0.05F;
+constexpr int kMostTrials = 4;
+constexpr int kReliableSamples = 1;
+// A fixed seed also tightens the clipping in the whole subtree, and a count does not. Pseudocosts see only the next
+// level; without this handicap they choose regions too often, and trees grow up to five times larger.
+constexpr double kRegionHandicap = 0.25;
 
 float fraction_of(float value) { return value - std::floor(value); }
 
@@ -75,7 +80,7 @@ void Brancher::add_regions(const Node& node, const RelaxedPoint& point, std::vec
              (choice.value < static_cast<float>(limit.least) || choice.value > static_cast<float>(limit.most));
     };
     if (std::ranges::any_of(node.domain.limits, outside)) continue;
-    choice.score = pseudocost_score(choice) * 0.25;
+    choice.score = kRegionHandicap * pseudocost_score(choice);
     found.push_back(choice);
   }
 }
@@ -91,7 +96,7 @@ std::vector<Brancher::Choice> Brancher::choices(const Node& node, const RelaxedP
     Choice choice{binary, std::clamp(point.values[binary], 1e-3F, 1 - 1e-3F)};
     choice.score = choice.value * (1 - choice.value);
     if (learning) choice.score = pseudocost_score(choice);
-    if ((rule == BranchingRule::dose || (learning && 0)) && binary < columns) choice.score *= relaxer_.influence(binary, node.aim);
+    if (rule == BranchingRule::dose && binary < columns) choice.score *= relaxer_.influence(binary, node.aim);
     found.push_back(choice);
   }
   if (learning && data_.techniques.region_branching && node.symmetries == 0) add_regions(node, point, found);
@@ -116,7 +121,7 @@ Node Brancher::child_of(const Node& node, const Choice& choice, bool up, double 
 void Brancher::try_children(const Node& node, const RelaxedPoint& point, double relaxed_bound, Choice& choice) {
   context_.tally.count(Counter::strong_branchings);
   const double cutoff = context_.incumbent.cutoff();
-  choice.score = 1;
+  choice.score = choice.object < std::ssize(node.domain.state) ? 1 : kRegionHandicap;
   for (const bool up : {false, true}) {
     Node child = child_of(node, choice, up, relaxed_bound);
     RelaxedPoint child_point = point;
@@ -131,8 +136,6 @@ void Brancher::try_children(const Node& node, const RelaxedPoint& point, double 
 
 // Reliability branching (Achterberg, Koch and Martin, 2005), with regions competing against single binaries.
 std::vector<Node> Brancher::branch(const Node& node, const RelaxedPoint& point, double relaxed_bound) {
-  const int kMostTrials = 4;
-  const int kReliableSamples = 1;
   std::vector<Choice> found = choices(node, point);
   const auto leading = found.begin() + std::min<std::ptrdiff_t>(kMostTrials, std::ssize(found));
   std::ranges::partial_sort(found, leading, std::greater{}, &Choice::score);

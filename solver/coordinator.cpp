@@ -79,15 +79,16 @@ void Coordinator::prepare_search(double& memory_bytes) {
                   options_.rng_seed);
 }
 
-// Nearly everything goes to the search until it has settled. After that it keeps half where the proof cannot be
-// finished anyway, and very little where it can.
+// Nearly everything goes to the search until it has settled. After that it keeps half for as long as it may still pay,
+// and then a small share: the smaller where the proof can be finished.
 bool Coordinator::search_is_due() const {
   const double settling = settling_work(problem_.columns());
   const double search = search_work_.total();
   if (search < std::min(0.3 * settling, 5e8)) return true;
   if (search < settling) return proof_work_.total() > 0.1 * search;
-  if (!tree_.value().finishing()) return search - settling < proof_work_.total();
-  return search - settling < std::min(search_work_at_best_, proof_work_.total()) + 0.02 * proof_work_.total();
+  const bool finishing = tree_.value().finishing();
+  const double patience = finishing ? search_work_at_best_ : 2 * search_work_at_best_ + 4 * settling;
+  return search - settling < std::min(patience, proof_work_.total()) + (finishing ? 0.02 : 0.2) * proof_work_.total();
 }
 
 double Coordinator::work_left() const {

@@ -13,6 +13,7 @@ constexpr double kLargestWeight = 32767;
 // With these, a hard row's weight still reaches the cutoff after every lane's toll is refunded.
 constexpr double kScaledCutoff = 10000;
 constexpr int kLargestToll = 700;
+constexpr int kRowsPerOwner = 4;
 constexpr float kUnreachable = 1e8F;
 
 // A whole factor keeps whole weights exact.
@@ -50,13 +51,14 @@ std::vector<int> arranged_rows(const std::vector<const float*>& columns, int row
   return row_at;
 }
 
-// Any toll is valid. The best is what the last seed worth placing costs: a couple of ordinary points.
+// Any toll is valid. The best is what the last seed worth placing costs: one or two ordinary points.
 int toll_for(std::span<const std::uint16_t> weights) {
   std::vector<int> soft;
-  std::ranges::copy_if(weights, std::back_inserter(soft), [](int weight) { return weight > 0 && weight < kLargestWeight; });
+  std::ranges::copy_if(weights, std::back_inserter(soft),
+                       [](int weight) { return weight > 0 && weight < kLargestWeight; });
   if (soft.empty()) return 0;
   std::ranges::nth_element(soft, soft.begin() + std::ssize(soft) / 2);
-  return std::min<int>(1.5 * soft[soft.size() / 2], kLargestToll);
+  return std::min(3 * soft[soft.size() / 2] / 2, kLargestToll);
 }
 
 // A run of rows' ranges, and the sums that the remaining seeds can reach.
@@ -91,7 +93,7 @@ Enumeration::Enumeration(const EnumerationRows& rows, std::span<const int> order
     columns.push_back(rows.column(static_cast<int>(found - rows.free_columns.begin())));
   }
   tables_.rows = round_up(std::max(rows.count(), 1), kEnumerationLanes);
-  tables_.owned_rows = std::min<int>(tables_.rows, 4 * kEnumerationLanes);
+  tables_.owned_rows = std::min<int>(tables_.rows, kRowsPerOwner * kEnumerationLanes);
   tables_.columns = static_cast<int>(order_.size());
   tables_.most_seeds = rows.most_seeds;
 
@@ -114,7 +116,7 @@ Enumeration::Enumeration(const EnumerationRows& rows, std::span<const int> order
   tables_.windows = windows_.data();
   tables_.toll = toll_for(weights_);
   fill_windows(lower, upper);
-  node_work_ = 25 + 0.17 * (tables_.rows + tables_.owned_rows);
+  node_work_ = 35 + 0.2 * (tables_.rows + tables_.owned_rows);
   meter.charge(0.7 * static_cast<double>(windows_.size()) + 4.0 * static_cast<double>(doses_.size()));
 }
 
@@ -146,12 +148,14 @@ void Enumeration::fill_windows(const std::vector<float>& lower, const std::vecto
     for (int seeds = 0; seeds <= most_seeds; ++seeds) {
       std::uint16_t* without = &windows_[tables_.window_offset(depth, seeds)];
       std::uint16_t* with = without + rows + rows;
-      write_windows({lower.data(), upper.data(), least[seeds].data(), most[seeds].data(), nullptr}, rows, without, rows);
+      write_windows({lower.data(), upper.data(), least[seeds].data(), most[seeds].data(), nullptr}, rows, without,
+                    rows);
       std::copy_n(without, owned, with);
       std::copy_n(without + rows, owned, with + owned);
       // The first lanes have owners that are still free. Where all that are left must be in, both cases are that one.
       for (int first = 0; seeds > 0 && first < owned; first += kEnumerationLanes) {
-        const Reach reach{&lower[first], &upper[first], &least[seeds - 1][first], &most[seeds - 1][first], &from_owner[first]};
+        const Reach reach{&lower[first], &upper[first], &least[seeds - 1][first], &most[seeds - 1][first],
+                          &from_owner[first]};
         write_windows(reach, std::min(left, kEnumerationLanes), with + first, owned);
         if (seeds == left) write_windows(reach, std::min(left, kEnumerationLanes), without + first, rows);
       }
@@ -212,8 +216,8 @@ double Enumeration::estimate(int sample, Random& random, WorkMeter& meter) const
     std::vector<Probe> next;
     for (const Probe& probe : level) {
       const std::uint16_t* dose = &doses[probe.slot * rows];
-      const MissedWeights missed = enumeration_kernel().missed_weights(tables_, depth, probe.seeds_left, dose,
-                                                                       &next_doses[next.size() * rows]);
+      const MissedWeights missed =
+          enumeration_kernel().missed_weights(tables_, depth, probe.seeds_left, dose, &next_doses[next.size() * rows]);
       if (missed.with_seed < probe.prune_at && probe.seeds_left > 1) {
         next.push_back({static_cast<int>(next.size()), probe.seeds_left - 1, probe.prune_at});
       }

@@ -73,7 +73,7 @@ class Tester {
 
 // Tests both children in one pass, and stores the dose of the one with the seed.
 HWY_INLINE MissedWeights test_children(const EnumerationTables& tables, int depth, int seeds, const std::uint16_t* dose,
-                                  std::uint16_t* dose_with_seed) {
+                                       std::uint16_t* dose_with_seed) {
   const int lanes = static_cast<int>(hn::Lanes(Tag()));
   const std::uint16_t* const column = tables.column(depth);
   const Tester on(tables, depth + 1, seeds - 1);
@@ -108,7 +108,7 @@ HWY_INLINE MissedWeights test_children(const EnumerationTables& tables, int dept
 }
 
 MissedWeights missed_weights(const EnumerationTables& tables, int depth, int seeds, const std::uint16_t* dose,
-                        std::uint16_t* dose_with_seed) {
+                             std::uint16_t* dose_with_seed) {
   return test_children(tables, depth, seeds, dose, dose_with_seed);
 }
 

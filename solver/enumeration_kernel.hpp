@@ -19,7 +19,7 @@ struct EnumerationTables {
   int owned_rows = 0;
   int columns = 0;
   int most_seeds = 0;
-  const std::uint16_t* doses = nullptr;    ///< One column after another.
+  const std::uint16_t* doses = nullptr;  ///< One column after another.
   /// For each depth and seed count: all floors, all widths, then the same for the owned rows with their columns.
   const std::uint16_t* windows = nullptr;
   const std::uint16_t* weights = nullptr;  ///< Below 2^15.

@@ -59,7 +59,8 @@ class RangeCollector {
     std::vector<double> sorted = range.terms;
     std::ranges::sort(sorted);
     int fitting = 0;
-    for (double sum = 0; fitting < std::ssize(sorted) && sum + sorted[fitting] <= range.upper;) sum += sorted[fitting++];
+    for (double sum = 0; fitting < std::ssize(sorted) && sum + sorted[fitting] <= range.upper;)
+      sum += sorted[fitting++];
     int needed = 0;
     for (double sum = 0; needed < std::ssize(sorted) && sum < range.lower;) sum += sorted[sorted.size() - ++needed];
     rows_.most_seeds = std::min(rows_.most_seeds, fitting);
@@ -103,7 +104,8 @@ void quantise(const Range& range, int row, EnumerationRows& rows) {
   rows.lower[row] = static_cast<float>(range.whole ? lower : std::floor(lower * per_unit) - rows.most_seeds);
   rows.upper[row] = static_cast<float>(open_above ? clip * rows.most_seeds : clip - (range.whole ? 2 : 1));
   for (std::size_t j = 0; j < range.terms.size(); ++j) {
-    rows.steps[j * rows.count() + row] = static_cast<float>(static_cast<int>(std::min(range.terms[j] * per_unit, clip)));
+    rows.steps[j * rows.count() + row] =
+        static_cast<float>(static_cast<int>(std::min(range.terms[j] * per_unit, clip)));
   }
 }
 

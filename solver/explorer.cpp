@@ -12,8 +12,8 @@ namespace {
 
 // The enumeration's tables grow with the square of this, and no tree this deep has been within reach.
 constexpr int kMostEnumeratedColumns = 96;
-// Below this, an enumeration is over sooner than the orbital branchings that would halve it.
-constexpr int kFewestColumnsForOrbits = 14;
+// Each orbital branching halves the symmetric part of the tree, so after these little is left to gain.
+constexpr int kDeepestOrbitalBranching = 9;
 
 int free_columns(const Domain& domain, int columns) {
   return static_cast<int>(std::count(domain.state.begin(), domain.state.begin() + columns, Fixed::free));
@@ -92,8 +92,9 @@ bool Explorer::accept(Node& node, const Proof& proof) {
 bool Explorer::tighten_by_doses(Node& node) {
   const Stopwatch stopwatch(context_.tally, Component::propagation);
   // Probing a large problem's first nodes costs more than their relaxation and fixes nothing.
-  const bool probing = data_.techniques.probing && (problem_.objective().loss == Loss::worst ||
-                                                    free_columns(node.domain, problem_.columns()) <= kMostEnumeratedColumns);
+  const bool probing =
+      data_.techniques.probing && (problem_.objective().loss == Loss::worst ||
+                                   free_columns(node.domain, problem_.columns()) <= kMostEnumeratedColumns);
   const Proof proof = propagate_doses(problem_, node.domain, cutoff(), probing, context_.meter);
   data_.audit.check_proof(node.domain, proof, cutoff(), "dose propagation");
   return accept(node, proof);
@@ -130,7 +131,7 @@ std::vector<Node> Explorer::enumerate(Node& node) {
     const int needle = layout.columns() + layout.candidates[column].needle;
     return layout.needles_matter() && domain.is_free(needle) ? needle : column;
   };
-  const bool orbits = node.symmetries != 0 && free_columns(domain, layout.columns()) >= kFewestColumnsForOrbits;
+  const bool orbits = node.symmetries != 0 && node.depth < kDeepestOrbitalBranching;
   for (const int column : *node.enumeration_order) {
     const int binary = undecided(column);
     if (binary < layout.columns() && (binary < 0 || !orbits)) continue;

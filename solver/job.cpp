@@ -8,7 +8,7 @@ namespace {
 
 constexpr std::array kComponentNames{"setup",         "heuristics",     "propagation", "enumeration",
                                      "clipped_bound", "first_order_lp", "clp",         "cuts"};
-constexpr std::array kCounterNames{"lp_solves",          "clp_solves",        "cuts", "fixings", "orbital_branchings",
+constexpr std::array kCounterNames{"lp_solves",         "clp_solves",       "cuts", "fixings", "orbital_branchings",
                                    "region_branchings", "strong_branchings"};
 static_assert(kComponentNames.size() == static_cast<std::size_t>(Component::count));
 static_assert(kCounterNames.size() == static_cast<std::size_t>(Counter::count));
@@ -19,7 +19,8 @@ constexpr double kWholeMargin = 1e-3;
 bool has_whole_penalties(const Problem& problem) {
   const auto whole = [](double value) { return value == std::floor(value) && value < 1e7; };
   return problem.objective().loss == Loss::count && whole(problem.layout().needle_cost) &&
-         whole(problem.layout().seed_cost) && std::ranges::all_of(problem.objective().goals, [&](const PointGoal& goal) {
+         whole(problem.layout().seed_cost) &&
+         std::ranges::all_of(problem.objective().goals, [&](const PointGoal& goal) {
            return whole(goal.under_weight) && whole(goal.over_weight);
          });
 }

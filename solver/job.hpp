@@ -12,7 +12,16 @@
 namespace seedplan {
 
 enum class Component { setup, heuristics, propagation, enumeration, clipped_bound, first_order_lp, clp, cuts, count };
-enum class Counter { lp_solves, clp_solves, cuts, fixings, orbital_branchings, region_branchings, strong_branchings, count };
+enum class Counter {
+  lp_solves,
+  clp_solves,
+  cuts,
+  fixings,
+  orbital_branchings,
+  region_branchings,
+  strong_branchings,
+  count
+};
 
 /// What some jobs have done.
 struct Tally {

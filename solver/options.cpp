@@ -79,7 +79,8 @@ void set_technique(Techniques& techniques, std::string_view name, std::string_vi
 
 std::vector<std::pair<std::string, std::string>> technique_choices(const Techniques& techniques) {
   std::vector<std::pair<std::string, std::string>> chosen;
-  for (const Technique& entry : table()) chosen.emplace_back(entry.info.name, entry.info.choices[entry.get(techniques)]);
+  for (const Technique& entry : table())
+    chosen.emplace_back(entry.info.name, entry.info.choices[entry.get(techniques)]);
   return chosen;
 }
 

@@ -13,7 +13,11 @@ namespace {
 constexpr std::array<std::string_view, 8> kMethodNames{"greedy",    "annealing", "local annealing", "crossover",
                                                        "mirroring", "rounding",  "diving",          "subtree"};
 // About a hundred moves for each column: enough for a plan within a few percent.
-#define kShortestRunPerColumn 3e4
+constexpr double kShortestRunPerColumn = 3e4;
+// Runs lengthen with the work already done, so that the plan is good whenever the solve is stopped.
+constexpr double kRunShareOfPastWork = 0.3;
+// Enough to mend the seam of a joined or rounded plan without forgetting the rest.
+constexpr double kMendingHeat = 0.4;
 constexpr double kSubtreeWork = 1e7;
 
 }  // namespace
@@ -22,13 +26,14 @@ PlanSearch::PlanSearch(const SearchMatrix& matrix, const Techniques& techniques,
     : matrix_(matrix), layout_(matrix.problem().layout()), random_(rng_seed), mirror_(near_mirror(layout_)) {
   for (int i = 0; i < searchers; ++i) searchers_.emplace_back(matrix, Random(rng_seed, i + 1));
   const auto share = [&](Method method, bool enabled, double value) { record_of(method).share = enabled ? value : 0; };
-  share(Method::annealing, techniques.annealing, 0.4);
-  share(Method::local_annealing, techniques.local_annealing, 0.3);
+  // Whole coolings find the best plans at the usual size. The others start small and must earn more.
+  share(Method::annealing, techniques.annealing, 0.55);
+  share(Method::local_annealing, techniques.local_annealing, 0.08);
   share(Method::crossover, techniques.crossover, 0.3);
-  share(Method::mirroring, techniques.mirroring, 0.02);
-  share(Method::rounding, techniques.rounding, 0.02);
-  share(Method::diving, techniques.diving, 0.01);
-  share(Method::subtree, techniques.subtree_search, 0.02);
+  share(Method::mirroring, techniques.mirroring, 0.01);
+  share(Method::rounding, techniques.rounding, 0.01);
+  share(Method::diving, techniques.diving, 0.005);
+  share(Method::subtree, techniques.subtree_search, 0.01);
 }
 
 bool PlanSearch::is_possible(Method method, const Situation& situation) const {
@@ -61,14 +66,13 @@ std::vector<int> PlanSearch::ball(int columns) {
 
 PlanSearch::Attempt PlanSearch::plan_attempt(Method method, const Situation& situation) {
   const double columns = layout_.columns();
-  // Runs lengthen with the time already spent, so the plan is good whenever the solve is stopped.
   const double per_column =
-      std::max(kShortestRunPerColumn, 0.3 * work_ / static_cast<double>(searchers_.size()) / columns);
-  const double repair_per_column = kShortestRunPerColumn * std::pow(per_column / kShortestRunPerColumn, 0.5);
+      std::max(kShortestRunPerColumn, kRunShareOfPastWork * work_ / static_cast<double>(searchers_.size()) / columns);
+  const double repair_per_column = std::sqrt(kShortestRunPerColumn * per_column);
   Attempt attempt{method, {}, situation.proof_data, situation.fractional_plan};
   AnnealRun& run = attempt.run;
   const int rank = elite_.pick(random_);
-  run = {elite_[rank], repair_per_column * columns * 1, 0.5, {}};
+  run = {elite_[rank], 0.7 * repair_per_column * columns, kMendingHeat, {}};
   switch (method) {
     case Method::greedy:
       run = {situation.incumbent.plan().selection, kShortestRunPerColumn * columns, 0.7, {}};
@@ -79,11 +83,12 @@ PlanSearch::Attempt PlanSearch::plan_attempt(Method method, const Situation& sit
       break;
     case Method::local_annealing:
       run.focus = ball(static_cast<int>(random_.uniform(30, 100)));
-      run.work = repair_per_column * static_cast<double>(run.focus.size()) * 1;
+      run.work = repair_per_column * static_cast<double>(run.focus.size());
       run.heat = 0.8;
       break;
     case Method::crossover:
-      run.start = spliced(layout_, run.start, elite_[(rank + 1 + random_.below(elite_.size() - 1)) % elite_.size()], random_);
+      run.start =
+          spliced(layout_, run.start, elite_[(rank + 1 + random_.below(elite_.size() - 1)) % elite_.size()], random_);
       break;
     case Method::mirroring: {
       Selection image;

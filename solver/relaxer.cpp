@@ -7,6 +7,12 @@ namespace {
 
 // Beyond this, loading and factorising alone outlast a first-order solve, and cannot be interrupted.
 constexpr double kMostNonzerosForClpTrials = 3e5;
+// From the parent's duals the clipped bound settles in about four sweeps, and the LP with its cuts in dozens.
+constexpr int kQuickSweeps = 8;
+constexpr int kThoroughSweeps = 24;
+constexpr int kColdSweeps = 60;
+constexpr int kLpTrialSweeps = 30;
+constexpr int kLpSweeps = 80;
 
 }  // namespace
 
@@ -37,7 +43,8 @@ Proof Relaxer::solve(const Domain& domain, Aim aim, double known_bound, bool tri
     if (!clipped_) clipped_.emplace(data_.clipped);
     const bool cold = point.values.empty();
     const bool thorough = cold || aim == Aim::raise_bound;
-    const ClippedBound::Effort effort{cold ? 60 : (thorough && !trial ? 24 : int(8)), !thorough};
+    const ClippedBound::Effort effort{cold ? kColdSweeps : (thorough && !trial ? kThoroughSweeps : kQuickSweeps),
+                                      !thorough};
     proof = clipped_->solve(domain, context_.incumbent.cutoff(), effort, point, context_.meter);
   }
   if (!data_.techniques.reduced_cost_fixing) proof.fixings.clear();
@@ -70,7 +77,7 @@ Proof Relaxer::solve_lp(const Domain& domain, double known_bound, bool trial, Re
   const double cutoff = context_.incumbent.cutoff();
   const auto gain = [&](double from, double to) { return std::max(std::min(to, cutoff) - from, 0.0); };
   const double started = context_.meter.spent();
-  Proof proof = solve_first_order(domain, trial ? 30 : 80, point);
+  Proof proof = solve_first_order(domain, trial ? kLpTrialSweeps : kLpSweeps, point);
   if (trial || method == LpMethod::first_order) return proof;
   const double work = context_.meter.spent() - started;
   LpPayoff sample{gain(known_bound, proof.bound), work};

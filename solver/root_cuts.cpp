@@ -13,12 +13,13 @@ constexpr double kSliceWork = 2e7;
 constexpr int kPointsPerPart = 48;
 // The rounds end once this many have together closed less than this share of the gap.
 constexpr std::size_t kRoundsCompared = 4;
-#define kLeastGapClosed 0.004
+constexpr double kLeastGapClosed = 0.002;
+constexpr int kSweepsPerRound = 100;
 
 }  // namespace
 
 RootCuts::RootCuts(const ProofData& data)
-    : data_(data), domain_(data.root().domain), cut_of_point_(data.problem.points()) {}
+    : data_(data), domain_(data.root().domain), cuts_of_point_(data.problem.points()) {}
 
 std::optional<Job> RootCuts::next_job() {
   if (phase_ == Phase::separating && next_point_ < data_.problem.points()) return separation_job();
@@ -38,9 +39,9 @@ void RootCuts::begin_solve(JobContext& context) {
     if (data_.techniques.cuts && loss != Loss::worst) separator_.emplace(data_.problem, pool_->variables());
   }
   if (context.meter.interrupted()) return;
-  for (std::optional<Row>& cut : cut_of_point_) {
-    if (cut) pool_->add_cut(std::move(*cut));
-    cut.reset();
+  for (std::vector<Row>& cuts : cuts_of_point_) {
+    for (Row& cut : cuts) pool_->add_cut(std::move(cut));
+    cuts.clear();
   }
   lp_ = std::make_shared<const FirstOrderMatrix>(pool_->next_program(point_, context.meter));
   context.meter.charge(3 * lp_->program().nonzeros());
@@ -60,7 +61,7 @@ void RootCuts::solve_slice(JobContext& context) {
     context.tally.count(Counter::clp_solves);
     proof_ = outcome.proof;
   } else {
-    if (!run_) run_.emplace(*lp_, domain_, cutoff, point_, 100 * (last_round_ ? 4 : 1));
+    if (!run_) run_.emplace(*lp_, domain_, cutoff, point_, kSweepsPerRound * (last_round_ ? 4 : 1));
     for (; !run_->finished() && !context.meter.exhausted(); ++context.tally.lp_iterations) run_->sweep(context.meter);
     if (!run_->finished()) return;
     proof_ = run_->proof(context.meter);
@@ -90,14 +91,14 @@ Job RootCuts::separation_job() {
   const int first = next_point_;
   const int end = next_point_ = std::min(first + kPointsPerPart, data_.problem.points());
   ++running_parts_;
-  const auto run = [this, first, end](JobContext& context) {
+  const auto round = static_cast<int>(bound_after_round_.size());
+  const auto run = [this, first, end, round](JobContext& context) {
     const Stopwatch stopwatch(context.tally, Component::cuts);
     for (int point = first; point < end && !context.meter.interrupted(); ++point) {
-      std::optional<Row>& cut = cut_of_point_[point];
-      cut = separator_.value().separate(point, point_.values, context.meter);
-      if (!cut) continue;
-      data_.audit.check_cuts({&*cut, 1}, *lp_->program().variables);
-      context.tally.count(Counter::cuts);
+      std::vector<Row>& cuts = cuts_of_point_[point];
+      cuts = separator_.value().separate(point, round, point_.values, context.meter);
+      if (!cuts.empty()) data_.audit.check_cuts(cuts, *lp_->program().variables);
+      context.tally.count(Counter::cuts, std::ssize(cuts));
     }
   };
   const auto commit = [this](const JobContext& /*context*/) {

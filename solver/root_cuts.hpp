@@ -49,7 +49,7 @@ class RootCuts {
   // Only the one solving job touches these, but for each separating job's own entries.
   std::optional<RowPool> pool_;
   std::optional<HotSpotCuts> separator_;
-  std::vector<std::optional<Row>> cut_of_point_;
+  std::vector<std::vector<Row>> cuts_of_point_;
   std::shared_ptr<const FirstOrderMatrix> lp_;
   std::optional<FirstOrderRun> run_;
   RelaxedPoint point_;

@@ -156,8 +156,8 @@ bool Symmetry::swaps(int first, int second, SymmetrySet among) const {
 std::string Symmetry::description() const {
   std::vector<std::string> names;
   for (const Map& map : maps) names.push_back(map.name);
-  std::string text = maps.empty() ? "no exact mirror or rotation"
-                                  : fmt::format("exact under (x, y, z) -> {}", fmt::join(names, ", "));
+  std::string text =
+      maps.empty() ? "no exact mirror or rotation" : fmt::format("exact under (x, y, z) -> {}", fmt::join(names, ", "));
   if (!repeated_columns.empty()) text += fmt::format("; {} interchangeable seeds left out", repeated_columns.size());
   return text;
 }

@@ -18,9 +18,10 @@ Case two_needles() {
     for (const double z : {0.0, 5.0, 10.0, 15.0}) input.positions_mm.push_back({x, 0, z});
   }
   // From the first position these get 100, 25 and 4 Gy.
-  input.point_groups = {{.kind = PointKind::urethra, .points_mm = {{0, 1, 0}}, .lower = {0.5}, .upper = {0.9}},
-                        {.kind = PointKind::contour, .points_mm = {{0, 2, 0}}, .lower = {0.3}, .upper = {0.5}},
-                        {.kind = PointKind::uniformity, .points_mm = {{0, 5, 0}, {0, -5, 0}}, .lower = {0.04}, .upper = {0.1}}};
+  input.point_groups = {
+      {.kind = PointKind::urethra, .points_mm = {{0, 1, 0}}, .lower = {0.5}, .upper = {0.9}},
+      {.kind = PointKind::contour, .points_mm = {{0, 2, 0}}, .lower = {0.3}, .upper = {0.5}},
+      {.kind = PointKind::uniformity, .points_mm = {{0, 5, 0}, {0, -5, 0}}, .lower = {0.04}, .upper = {0.1}}};
   return input;
 }
 
@@ -65,7 +66,9 @@ TEST_CASE("the penalty without a matrix equals the problem's") {
 
 TEST_CASE("each implant rule refuses what it should") {
   Case input = two_needles();
-  const auto broken = [&](const Selection& selection) { return make_layout(input).broken_rule(selection).value_or(""); };
+  const auto broken = [&](const Selection& selection) {
+    return make_layout(input).broken_rule(selection).value_or("");
+  };
   CHECK(broken({0, 1, 2, 3, 4}).empty());
   CHECK(broken({0, 0}) == "two seeds share position 0");
   input.rules = {.no_back_to_back = true};
@@ -91,7 +94,8 @@ TEST_CASE("rules are called conflicting exactly where enumeration finds no plan"
   for (int seed = 0; seed < 300; ++seed) {
     Random random(seed);
     Case input = random_case(seed, {.most_columns = 9, .variety = seed % 4 == 0});
-    input.rules = {1 + random.below(4), 1 + random.below(7), random.below(6), 1 + random.below(3), random.below(2) == 0};
+    input.rules = {1 + random.below(4), 1 + random.below(7), random.below(6), 1 + random.below(3),
+                   random.below(2) == 0};
     const Problem problem = make_problem(input, {});
     CAPTURE(seed);
     if (std::isinf(enumerated_optimum(problem).penalty)) {

@@ -40,7 +40,8 @@ struct Enumerated {
     }
     if (!data.regions.sets.empty() && random.below(2) == 0) {
       const int least = random.below(2);
-      limit_count(domain, data.regions.sets[random.below(static_cast<int>(data.regions.sets.size()))], least, least + 1);
+      limit_count(domain, data.regions.sets[random.below(static_cast<int>(data.regions.sets.size()))], least,
+                  least + 1);
     }
     const std::vector<const ScoredPlan*> before = plans_in(domain);
     const bool feasible = propagate_rules(problem.layout(), domain);
@@ -62,7 +63,8 @@ struct Enumerated {
         fits = domain.is_free(binary) || domain.is_on(binary) == is_on(plan.selection, binary);
       }
       for (const CountLimit& limit : domain.limits) {
-        const auto seeds = fits ? std::ranges::count_if(limit.columns, [&](int c) { return is_on(plan.selection, c); }) : 0;
+        const auto seeds =
+            fits ? std::ranges::count_if(limit.columns, [&](int c) { return is_on(plan.selection, c); }) : 0;
         fits = fits && seeds >= limit.least && seeds <= limit.most;
       }
       if (fits) inside.push_back(&plan);
@@ -161,10 +163,11 @@ TEST_CASE("every cut holds for every plan") {
     Random random(index);
     WorkMeter meter;
     std::vector<float> values(variables->count());
-    for (int column = 0; column < known.problem.columns(); ++column) values[column] = static_cast<float>(random.uniform(0, 0.6));
+    for (int column = 0; column < known.problem.columns(); ++column)
+      values[column] = static_cast<float>(random.uniform(0, 0.6));
     std::vector<Row> found;
     for (int point = 0; point < known.problem.points(); ++point) {
-      if (std::optional<Row> cut = separator.separate(point, values, meter)) found.push_back(std::move(*cut));
+      for (Row& cut : separator.separate(point, index, values, meter)) found.push_back(std::move(cut));
     }
     cuts[index % 2] += static_cast<int>(found.size());
     const auto check_all = [&] {
@@ -200,7 +203,8 @@ TEST_CASE("the audit reports a wrong bound, fixing, prune and cut") {
   const double cutoff = 2 * best.penalty;
   CHECK_NOTHROW(audit.check_proof(whole, {best.penalty, {{best.selection.front(), Fixed::on}}}, cutoff, "test"));
   CHECK_THROWS_AS(audit.check_proof(whole, {1.01 * best.penalty, {}}, cutoff, "test"), std::logic_error);
-  CHECK_THROWS_AS(audit.check_proof(whole, {0, {{best.selection.front(), Fixed::off}}}, cutoff, "test"), std::logic_error);
+  CHECK_THROWS_AS(audit.check_proof(whole, {0, {{best.selection.front(), Fixed::off}}}, cutoff, "test"),
+                  std::logic_error);
   CHECK_THROWS_AS(audit.check_parts(whole, {}, cutoff, "test"), std::logic_error);
   const std::vector<Row> no_seeds{{std::vector<float>(known.problem.columns(), 1), {}, 0}};
   CHECK_THROWS_AS(audit.check_cuts(no_seeds, *known.cuts.lp()->program().variables), std::logic_error);

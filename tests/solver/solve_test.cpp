@@ -31,8 +31,9 @@ TEST_CASE("a deterministic solve is the same on any number of threads") {
     double work_limit;
     Status status;
   };
-  for (const Run& run : {Run{"small-b", {}, INFINITY, Status::optimal}, Run{"small-b-mirrored", kModel2, INFINITY, Status::optimal},
-                         Run{"small-e", {}, 400, Status::work_limit}, Run{"small-e", kModel2, 400, Status::work_limit}}) {
+  for (const Run& run :
+       {Run{"small-b", {}, INFINITY, Status::optimal}, Run{"small-b-mirrored", kModel2, INFINITY, Status::optimal},
+        Run{"small-e", {}, 400, Status::work_limit}, Run{"small-e", kModel2, 400, Status::work_limit}}) {
     const Problem problem = make_problem(benchmark_case(run.name), run.model);
     const Plan first = solve(problem, repeatable(run.work_limit, 1));
     CHECK(first.status == run.status);
@@ -99,14 +100,16 @@ TEST_CASE("with little memory the search goes depth-first and still proves the o
   SolveOptions options = repeatable(INFINITY);
   options.memory_limit_mb = 40.1;
   std::string notes;
-  const Plan plan = solve(benchmark_case("small-b"), kModel2, options, {.on_note = [&](const std::string& note) { notes += note; }});
+  const Plan plan =
+      solve(benchmark_case("small-b"), kModel2, options, {.on_note = [&](const std::string& note) { notes += note; }});
   CHECK(notes.find("depth-first") != std::string::npos);
   CHECK(plan.bound == doctest::Approx(8519.9442));
 }
 
 TEST_CASE("each heuristic works on its own") {
   const Problem problem = make_problem(benchmark_case("small-e"), kModel2);
-  for (const char* alone : {"annealing", "local-annealing", "crossover", "mirroring", "rounding", "diving", "subtree-search"}) {
+  for (const char* alone :
+       {"annealing", "local-annealing", "crossover", "mirroring", "rounding", "diving", "subtree-search"}) {
     CAPTURE(alone);
     SolveOptions options = repeatable(200);
     Techniques& used = options.techniques;
@@ -121,7 +124,8 @@ TEST_CASE("each heuristic works on its own") {
 
 TEST_CASE("a case with every position blocked has the empty plan as its optimum") {
   Case input = random_case(1, {});
-  for (int position = 0; position < std::ssize(input.positions_mm); ++position) input.rules.blocked_positions.push_back(position);
+  for (int position = 0; position < std::ssize(input.positions_mm); ++position)
+    input.rules.blocked_positions.push_back(position);
   const Plan plan = solve(input, {}, {});
   CHECK(plan.status == Status::optimal);
   CHECK(plan.seeds.empty());

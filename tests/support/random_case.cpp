@@ -11,7 +11,8 @@ namespace seedplan::testing {
 namespace {
 
 SeedType seed_type(double strength) {
-  return {"test", DoseTable{{1, 2.5, 5, 10, 40}, {670 * strength, 150 * strength, 40 * strength, 9.4 * strength, 0.3 * strength}}};
+  return {"test", DoseTable{{1, 2.5, 5, 10, 40},
+                            {670 * strength, 150 * strength, 40 * strength, 9.4 * strength, 0.3 * strength}}};
 }
 
 // A place and its mirror images.
@@ -28,7 +29,8 @@ void add_positions(Case& input, int count, int mirrors, Random& random) {
   for (int tries = 0; tries < 200 && std::ssize(input.positions_mm) < count; ++tries) {
     const Vec3 place{5.0 * (random.below(3) - 1), 5.0 * (random.below(3) - 1), 5.0 * random.below(3)};
     const std::vector<Vec3> images = images_of(place, mirrors);
-    if (std::ranges::count(input.positions_mm, place) == 0 && std::ssize(input.positions_mm) + std::ssize(images) <= count) {
+    if (std::ranges::count(input.positions_mm, place) == 0 &&
+        std::ssize(input.positions_mm) + std::ssize(images) <= count) {
       input.positions_mm.insert(input.positions_mm.end(), images.begin(), images.end());
     }
   }
@@ -83,7 +85,8 @@ void add_rules(Case& input, bool symmetric, Random& random) {
     rules.no_back_to_back = sometimes();
     if (sometimes()) rules.needle_cost = std::array{1.0, 0.4, 30.0}[random.below(3)];
     if (sometimes()) rules.seed_cost = std::array{1.0, 0.3, 10.0}[random.below(3)];
-    if (sometimes() && !symmetric) rules.blocked_positions = {random.below(static_cast<int>(input.positions_mm.size()))};
+    if (sometimes() && !symmetric)
+      rules.blocked_positions = {random.below(static_cast<int>(input.positions_mm.size()))};
     try {
       make_layout(input).feasible_selection();
       return;
