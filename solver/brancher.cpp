@@ -22,7 +22,7 @@ Node below(const Node& node) {
   Node child = node;
   ++child.depth;
   child.origin = {};
-  child.least_work /= 4;
+  child.least_work /= 3;
   return child;
 }
 

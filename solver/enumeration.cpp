@@ -11,14 +11,16 @@ namespace {
 
 constexpr double kLargestWeight = 32767;
 // With these, a hard row's weight still reaches the cutoff after every lane's toll is refunded.
-constexpr double kScaledCutoff = 10000;
+constexpr double kScaledAllowance = 10000;
 constexpr int kLargestToll = 700;
+// Without any pruning; in practice such a subtree takes a hundredth of it.
+constexpr double kSmallSubtreeWork = 1.2e8;
 constexpr int kRowsPerOwner = 4;
 constexpr float kUnreachable = 1e8F;
 
 // A whole factor keeps whole weights exact.
-double weight_scale_for(double cutoff) {
-  const double scale = kScaledCutoff / std::max(cutoff, 1e-200);
+double weight_scale_for(double allowance) {
+  const double scale = kScaledAllowance / std::max(allowance, 1e-200);
   return scale >= 1 ? std::floor(scale) : scale;
 }
 
@@ -84,7 +86,10 @@ void write_windows(const Reach& reach, int count, std::uint16_t* floors, int to_
 
 Enumeration::Enumeration(const EnumerationRows& rows, std::span<const int> order, double cutoff, double seed_cost,
                          WorkMeter& meter)
-    : rows_(rows), cutoff_(cutoff), seed_cost_(seed_cost), weight_scale_(weight_scale_for(cutoff)) {
+    : rows_(rows),
+      cutoff_(cutoff),
+      seed_cost_(seed_cost),
+      weight_scale_(weight_scale_for(cutoff - rows.settled_penalty)) {
   std::vector<const float*> columns;
   for (const int column : order) {
     const auto found = std::ranges::lower_bound(rows.free_columns, column);
@@ -172,7 +177,9 @@ std::int64_t Enumeration::run(const Visitor& visitor, WorkMeter& meter) {
   AlignedVector<std::uint16_t> dose_stack(static_cast<std::size_t>(tables_.most_seeds + 1) * tables_.rows);
   std::vector<int> chosen(tables_.most_seeds + 1);
   const double budget = std::clamp(meter.budget() - meter.spent(), 1e5, 1e8) / node_work_;
-  EnumerationSearch search{tables_, 0, 0, static_cast<std::int64_t>(budget), dose_stack.data(), chosen.data()};
+  const int small_subtree = std::ilogb(kSmallSubtreeWork / node_work_);
+  EnumerationSearch search{tables_,      0, 0, static_cast<std::int64_t>(budget), small_subtree, dose_stack.data(),
+                           chosen.data()};
   int seeds = 0;
   search.reached = [&](int depth, int seeds_left) {
     Branch branch{std::span(order_).first(depth), {}, seeds};
@@ -185,7 +192,7 @@ std::int64_t Enumeration::run(const Visitor& visitor, WorkMeter& meter) {
     cutoff_ = std::min(cutoff_, visitor.plan(branch.chosen));
     search.prune_at = prune_level(seeds);
     // Recounting many plans is far slower than the nodes that the budget was set for.
-    if (meter.exhausted()) search.node_budget = 0;
+    if (meter.exhausted()) search.node_budget = search.small_subtree = 0;
   };
   for (seeds = rows_.least_seeds; seeds <= rows_.most_seeds; ++seeds) {
     search.prune_at = prune_level(seeds);

@@ -19,9 +19,6 @@ using Signed = hn::RebindToSigned<Tag>;
 using Steps = hn::Vec<Tag>;
 using Weights = hn::Vec<Signed>;
 
-// A subtree this small is finished even beyond the budget: handing it back would cost more.
-constexpr int kSmallSubtree = 20;
-
 HWY_INLINE Steps load(const std::uint16_t* from) { return hn::Load(Tag(), from); }
 
 HWY_INLINE Weights add_missed(Weights sum, Steps dose, const std::uint16_t* floor, int rows, Steps weight) {
@@ -118,7 +115,7 @@ void descend(EnumerationSearch& search, int depth, int seeds) {
   const int rows = tables.rows;
   for (;; ++depth) {
     const int left = tables.columns - depth;
-    if (seeds == 0 || seeds == left || (search.nodes >= search.node_budget && left > kSmallSubtree)) {
+    if (seeds == 0 || seeds == left || (search.nodes >= search.node_budget && left > search.small_subtree)) {
       search.reached(depth, seeds);
       return;
     }

@@ -39,6 +39,7 @@ struct EnumerationSearch {
   int prune_at = 0;  ///< A missed weight that ends a branch. `reached` may lower it.
   std::int64_t nodes = 0;
   std::int64_t node_budget = 0;
+  int small_subtree = 0;  ///< One with no more columns is finished even beyond the budget, which costs less.
   std::uint16_t* dose_stack = nullptr;  ///< Room for most_seeds + 1 sets of rows.
   int* chosen = nullptr;                ///< The depth at which each seed was placed, the last one first.
   /// Gets each plan that survives, where no or all other columns must follow, and each subtree beyond the budget.

@@ -104,7 +104,7 @@ EnumerationOrder choose_enumeration_order(const EnumerationRows& rows, double cu
   const double started = meter.spent();
   EnumerationOrder best{OrderBuilder(rows, {columns - 1}).build(meter)};
   best.work = estimate(best.columns, kSmallSample);
-  while (meter.spent() - started < std::min(0.02 * best.work, kMostEffort) && best.work < 30 * affordable_work &&
+  while (meter.spent() - started < std::min(0.02 * best.work, kMostEffort) && best.work < 4 * affordable_work &&
          !meter.interrupted()) {
     const Recipe recipe{random.below(columns), static_cast<float>(10 * std::pow(20, random.uniform())),
                         static_cast<float>(2000 * std::pow(6, random.uniform()))};
