@@ -12,6 +12,8 @@
 #include "brachy/io/text_file.hpp"
 #include "brachy/io/words.hpp"
 #include "brachy/layout.hpp"
+#include "brachy/needle_template.hpp"
+#include "brachy/needles.hpp"
 #include "brachy/problem.hpp"
 #include "brachy/source.hpp"
 #include "lp/io/peer_solution.hpp"
@@ -28,6 +30,20 @@ std::string ask_for_source(const std::string& path, const PlanSource& source) {
   }
   return fmt::format("{}: the plan's source {} names no known seed model; give --source with {}or a source file", path,
                      in_quotes(source.description), names);
+}
+
+/// Another system's plan may lie on a template of its own, whose holes are then named afresh.
+void adopt_own_template(JudgedPlan& plan) {
+  const NeedleTemplate holes = template_of(plan.input);
+  const auto is_in_a_hole = [&](const PlacedSeed& seed) {
+    return !holes.column_name(seed.xyz_mm.x).empty() && !holes.row_name(seed.xyz_mm.y).empty();
+  };
+  const bool fits =
+      !plan.input.positions_mm.empty() && std::all_of(plan.planned.begin(), plan.planned.end(), is_in_a_hole);
+  if (fits || !lie_on_a_grid(plan.planned)) return;
+  Case of_seeds;
+  for (const PlacedSeed& seed : plan.planned) of_seeds.positions_mm.push_back(seed.xyz_mm);
+  plan.input.needle_template = template_of(of_seeds);
 }
 
 void warn_of_misplaced_seeds(const JudgedPlan& plan, const Warn& warn) {
@@ -129,6 +145,7 @@ JudgedPlan PlanInput::place(const LoadedCase& loaded, const SeedFlags& flags, co
                                    seed.type, input.seed_types.size() - 1));
     }
   }
+  adopt_own_template(plan);
   warn_of_misplaced_seeds(plan, warn);
   return plan;
 }

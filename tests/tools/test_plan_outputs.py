@@ -131,6 +131,13 @@ def test_loading_list(seedplan, tmp_path):
     assert rows == [("d3.5", -5, "1", "0", "S"), ("D2.5", 5, "3", "2", "S--SS")]
 
 
+def test_a_plan_on_another_template_gets_its_own_hole_names(seedplan, tmp_path):
+    save(seed_plan(seeds=[(x + 1.3, y + 0.7, 10) for x, y in [(-5, 0), (0, -5), (5, 0)]]), tmp_path / "RP.dcm")
+    for inputs in (["RS.dcm", "RP.dcm"], ["RP.dcm"]):
+        seedplan("evaluate", *inputs, "--loading-list", "needles.csv")
+        assert [row["hole"] for row in rows_of(tmp_path / "needles.csv")] == ["D1.5", "c1", "d1"]
+
+
 def test_dvh_agrees_with_the_figures_and_names_stay_text(seedplan, tmp_path):
     save(structure_set(("=1+1", 'a,"b"', "Rectum")), tmp_path / "RS.dcm")
     result = seedplan.json(*EVALUATE, "--target", 1, "--urethra", 2, "--json", "--dvh", "dvh.csv")

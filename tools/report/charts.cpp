@@ -187,6 +187,9 @@ std::string history_html(std::span<const HistoryPoint> history, const Plan& plan
     penalties.push_back({x, point.penalty});
     bounds.push_back({x, point.bound});
   }
+  // The result runs on to the edge, or one that came at the very end could not be seen.
+  penalties.push_back({time.high, plan.penalty});
+  bounds.push_back({time.high, plan.bound});
   chart.line(penalties, "target");
   chart.line(bounds, "rectum second");
   return fmt::format(

@@ -97,8 +97,8 @@ class SlicePainter {
   /// What all the slices share: the template, the needles and the scale.
   std::string backdrop() const {
     std::string svg;
-    if (plan_.evaluation.on_template && !plan_.input.positions_mm.empty()) svg = template_marks();
     if (plan_.evaluation.on_template) {
+      svg = template_marks();
       for (const LoadedNeedle& needle : needles_of(plan_.planned)) {
         svg += fmt::format(R"(<circle class="needle" cx="{}" cy="{}" r="11"/>)", x_of(needle.hole_mm.x),
                            y_of(needle.hole_mm.y));
