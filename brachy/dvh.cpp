@@ -6,9 +6,9 @@
 namespace seedplan {
 
 VolumeSample fine_sample(const Structure& structure) {
-  constexpr double kMostPoints = 100'000;
-  constexpr double kFewestPoints = 5'000;
-  constexpr double kFinestSpacingMm = 0.3;
+  constexpr double kMostPoints = 60'000;
+  constexpr double kFewestPoints = 20'000;
+  constexpr double kFinestSpacingMm = 0.5;
   return sample_volume(structure, std::clamp(kFinestSpacingMm, spacing_for_count(structure, kMostPoints),
                                              spacing_for_count(structure, kFewestPoints)));
 }

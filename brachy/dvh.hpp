@@ -8,7 +8,7 @@
 
 namespace seedplan {
 
-/// The sample on which plans are judged: about 100,000 points, or fewer where they would be under 0.3 mm apart.
+/// The sample on which plans are judged: points 0.5 mm apart, but no fewer than 20,000 or more than 60,000.
 /// It is always the same for a structure, which must have a volume.
 VolumeSample fine_sample(const Structure& structure);
 

@@ -116,7 +116,8 @@ class PiecewiseDose {
     if (piece >= kSquares.cells()) [[unlikely]] {
       return exact_at(r2);
     }
-    return std::max(pieces_[piece].intercept + pieces_[piece].slope * r2, 0.0);
+    // Rounding can leave a trace below zero where a table falls to nothing.
+    return std::abs(pieces_[piece].intercept + pieces_[piece].slope * r2);
   }
 
  private:
