@@ -56,7 +56,7 @@ seedplan_layer(brachy PRIVATE TBB::tbb Eigen3::Eigen nlohmann_json::nlohmann_jso
 target_include_directories(seedplan_brachy SYSTEM PRIVATE ${DCMTK_INCLUDE_DIRS})
 seedplan_layer(heuristics seedplan_brachy PRIVATE PkgConfig::Highway)
 seedplan_layer(lp seedplan_brachy PRIVATE PkgConfig::Clp PkgConfig::Highway Eigen3::Eigen)
-seedplan_layer(solver seedplan_lp seedplan_heuristics PRIVATE TBB::tbb PkgConfig::Highway)
+seedplan_layer(solver seedplan_lp seedplan_heuristics PRIVATE PkgConfig::Highway)
 
 # The public library. It is shared, so that its users need none of the layers' dependencies to build.
 add_library(seedplan_library SHARED solver/library.cpp)

@@ -1,8 +1,8 @@
 #include "brachy/dose.hpp"
 
-#include <oneapi/tbb/parallel_for.h>
-
 #include <algorithm>
+
+#include "brachy/threads.hpp"
 
 namespace seedplan {
 
@@ -31,7 +31,8 @@ DoseCalculator::DoseCalculator(std::span<const SeedType> types) {
 std::vector<double> DoseCalculator::dose_gy(std::span<const PlacedSeed> seeds, std::span<const Vec3> points_mm) const {
   constexpr std::size_t kBlock = 512;  // The points and doses of a block stay in the first-level cache.
   std::vector<double> total(points_mm.size());
-  tbb::parallel_for(std::size_t{0}, points_mm.size(), kBlock, [&](std::size_t first) {
+  for_each_index(static_cast<int>((points_mm.size() + kBlock - 1) / kBlock), [&](int block) {
+    const std::size_t first = block * kBlock;
     const std::size_t count = std::min(kBlock, points_mm.size() - first);
     for (const PlacedSeed& seed : seeds) {
       adders_.at(seed.type)(seed.xyz_mm, points_mm.subspan(first, count), std::span(total).subspan(first, count));

@@ -1,9 +1,9 @@
 #include "brachy/problem.hpp"
 
-#include <oneapi/tbb/parallel_for.h>
-
 #include <atomic>
 #include <utility>
+
+#include "brachy/threads.hpp"
 
 namespace seedplan {
 
@@ -38,7 +38,7 @@ std::optional<Problem> make_problem(const Case& input, Model model, const Deadli
   // Left uninitialised: zeroing a large matrix would take a good part of a second and could not be stopped.
   std::shared_ptr<double[]> matrix(new double[points.size() * layout.candidates.size()]);
   std::atomic<bool> stopped = false;
-  tbb::parallel_for(0, layout.columns(), [&](int column) {
+  for_each_index(layout.columns(), [&](int column) {
     if (stopped || deadline.passed()) {
       stopped = true;
       return;

@@ -1,7 +1,5 @@
 #include "brachy/robustness.hpp"
 
-#include <oneapi/tbb/parallel_for.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -9,6 +7,7 @@
 #include "brachy/dose.hpp"
 #include "brachy/evaluation.hpp"
 #include "brachy/needles.hpp"
+#include "brachy/threads.hpp"
 
 namespace seedplan {
 namespace {
@@ -54,7 +53,7 @@ void run_trials(const Case& input, std::span<const PlacedSeed> planned, const Ro
                 const Structure& structure, std::vector<TrackedMeasure>& tracked) {
   const DoseCalculator calculator(input.seed_types);
   const VolumeSample sample = sample_volume(structure, spacing_for_count(structure, kPointsPerTrial));
-  tbb::parallel_for(0, request.trials, [&](int trial) {
+  for_each_index(request.trials, [&](int trial) {
     Random random(request.rng_seed, trial);  // The same displacements for every structure.
     const std::vector<PlacedSeed> seeds = with_implanted(input, displace_seeds(planned, request.errors, random));
     const Dvh dvh(calculator.dose_gy(seeds, sample.points_mm), sample.volume_cc);

@@ -9,8 +9,8 @@
 
 #include "brachy/case_check.hpp"
 #include "brachy/problem.hpp"
+#include "brachy/threads.hpp"
 #include "solver/clinical_model.hpp"
-#include "solver/threads.hpp"
 
 namespace seedplan {
 namespace {

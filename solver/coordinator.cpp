@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "brachy/threads.hpp"
 #include "solver/memory.hpp"
-#include "solver/threads.hpp"
 
 namespace seedplan {
 namespace {

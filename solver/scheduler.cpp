@@ -6,7 +6,7 @@
 #include <list>
 #include <mutex>
 
-#include "solver/threads.hpp"
+#include "brachy/threads.hpp"
 
 namespace seedplan {
 namespace {

@@ -1,10 +1,10 @@
 #include "solver/solve.hpp"
 
 #include "brachy/errors.hpp"
+#include "brachy/threads.hpp"
 #include "heuristics/loading.hpp"
 #include "solver/coordinator.hpp"
 #include "solver/memory.hpp"
-#include "solver/threads.hpp"
 
 namespace seedplan {
 namespace {

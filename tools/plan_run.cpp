@@ -3,7 +3,7 @@
 #include "brachy/io/case_file.hpp"
 #include "brachy/io/output_file.hpp"
 #include "brachy/io/plan_file.hpp"
-#include "solver/threads.hpp"
+#include "brachy/threads.hpp"
 #include "tools/process.hpp"
 #include "tools/solve_monitor.hpp"
 

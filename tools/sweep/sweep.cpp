@@ -7,7 +7,7 @@
 #include "brachy/io/output_file.hpp"
 #include "brachy/io/words.hpp"
 #include "brachy/limits.hpp"
-#include "solver/threads.hpp"
+#include "brachy/threads.hpp"
 #include "tools/process.hpp"
 #include "tools/sweep/dispatch.hpp"
 #include "tools/sweep/sweep_file.hpp"

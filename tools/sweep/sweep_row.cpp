@@ -17,8 +17,8 @@
 #include "brachy/io/output_file.hpp"
 #include "brachy/io/text_file.hpp"
 #include "brachy/io/words.hpp"
+#include "brachy/threads.hpp"
 #include "solver/memory.hpp"
-#include "solver/threads.hpp"
 
 namespace seedplan {
 namespace {

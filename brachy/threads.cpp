@@ -1,10 +1,11 @@
-#include "solver/threads.hpp"
+#include "brachy/threads.hpp"
 
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/info.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 
+#include <atomic>
 #include <optional>
 
 namespace seedplan {
@@ -21,7 +22,18 @@ void with_threads(int threads, const std::function<void()>& body) {
 }
 
 void for_each_index(int count, const std::function<void(int)>& body) {
-  tbb::parallel_for(0, count, body, tbb::simple_partitioner());
+  // oneTBB orders each task after the caller and before its return, but inside its own library, where
+  // ThreadSanitizer cannot see it. These two counters say the same in the open.
+  static std::atomic<int> begun;
+  static std::atomic<int> ended;
+  begun.fetch_add(1, std::memory_order_release);
+  const auto task = [&](int index) {
+    begun.load(std::memory_order_acquire);
+    body(index);
+    ended.fetch_add(1, std::memory_order_release);
+  };
+  tbb::parallel_for(0, count, task, tbb::simple_partitioner());
+  ended.load(std::memory_order_acquire);
 }
 
 }  // namespace seedplan
