@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <iterator>
 
 #include "brachy/io/words.hpp"
 
@@ -51,7 +50,7 @@ class JsonWriter {
     if (const auto* truth = value.get_if<bool>()) {
       text += *truth ? "true" : "false";
     } else if (const auto* number = value.get_if<double>(); number && std::isfinite(*number)) {
-      fmt::format_to(std::back_inserter(text), "{}", *number == 0 ? 0 : *number);
+      text += fmt::format("{}", *number == 0 ? 0 : *number);
     } else if (const auto* string = value.get_if<std::string>()) {
       append_json_string(text, *string);
     } else if (const auto* items = value.get_if<Json::Array>()) {

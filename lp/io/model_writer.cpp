@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <iterator>
 #include <utility>
 #include <vector>
 
@@ -16,7 +15,7 @@ using ModelRow = LinearModel::Row;
 
 template <class... Values>
 void append(std::string& text, fmt::format_string<Values...> format, Values&&... values) {
-  fmt::format_to(std::back_inserter(text), format, std::forward<Values>(values)...);
+  text += fmt::format(format, std::forward<Values>(values)...);
 }
 
 /// One short line of printable ASCII, so that a name can neither end its comment nor overflow a reader's buffer.

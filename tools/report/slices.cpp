@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <iterator>
 
 #include "brachy/dose.hpp"
 #include "brachy/geometry.hpp"
@@ -137,8 +136,7 @@ class SlicePainter {
     std::string steps;
     for (const Polygon& polygon : polygons) {
       for (std::size_t i = 0; i < polygon.size(); ++i) {
-        fmt::format_to(std::back_inserter(steps), "{}{} {}", i == 0 ? 'M' : ' ', x_of(polygon[i].x),
-                       y_of(polygon[i].y));
+        steps += fmt::format("{}{} {}", i == 0 ? 'M' : ' ', x_of(polygon[i].x), y_of(polygon[i].y));
       }
       if (!polygon.empty()) steps += 'Z';
     }
