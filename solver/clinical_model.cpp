@@ -98,7 +98,11 @@ void ClinicalModel::add_term(const Goal& goal, bool is_asked) {
   term.dose_gy = corner.dose_gy;
   term.allowed_share = goal.at_least ? 1 - corner.share : corner.share;
   // Using up any goal's whole allowance costs about the same, and V100 >= 98 gets the weight 1.
-  term.weight = term.first_weight = 0.03 / (term.allowed_share + 0.01);
+  term.first_weight = 0.03 / (term.allowed_share + 0.01);
+  // Seeds that are in have made hot spots that no plan can undo, but cold spots can still be filled.
+  constexpr double kCoverageGainInReplans = 4;
+  if (goal.at_least && !input_.implanted.empty()) term.first_weight *= kCoverageGainInReplans;
+  term.weight = term.first_weight;
   term.points = !is_target ? kOrganPoints : goal.at_least ? kCoveragePoints : kHotSpotPoints;
   term.closeness.assign(region->pool.size(), 0);
   terms_.push_back(std::move(term));
