@@ -95,7 +95,7 @@ class OrderBuilder {
 EnumerationOrder choose_enumeration_order(const EnumerationRows& rows, double cutoff, double seed_cost,
                                           double affordable_work, WorkMeter& meter) {
   constexpr int kSmallSample = 64;
-  constexpr double kMostEffort = 4e8;
+  constexpr double kMostEffort = 6e8;
   Random random(rows.free_columns.size());
   const int columns = static_cast<int>(rows.free_columns.size());
   const auto estimate = [&](const std::vector<int>& order, int sample) {

@@ -11,6 +11,8 @@ namespace seedplan {
 namespace {
 
 constexpr double kJobWork = 2e7;
+// Each piece that an enumeration hands back needs new tables, so in a long proof its jobs are longer.
+constexpr double kLongJobWork = 6e7;
 // Short jobs hand back their nodes soon, until there are enough for every thread.
 constexpr double kRampUpWork = 5e5;
 // Estimates are rough, and a finished proof is worth more than the last percent of a bound.
@@ -126,7 +128,8 @@ Job Tree::nodes_job(double work_left) {
   }
   const auto width = static_cast<std::size_t>(settings_.width);
   const double affordable_work = kOptimism * work_left / static_cast<double>(open_.size() + running_bounds_.size());
-  const double budget = open_.size() <= width ? kRampUpWork : kJobWork;
+  double budget = open_.size() <= width ? kRampUpWork : kJobWork;
+  if (open_.peek(order).enumeration_order && node_work_ > 10 * kLongJobWork) budget *= kLongJobWork / kJobWork;
   auto batch = std::make_shared<Batch>(Batch{{}, knowledge_, {}});
   finishing_ = open_.peek(order).aim == Aim::finish;
   // Many leftovers are tiny, and a job for each would make the scheduler's lock a per-node one.
