@@ -57,6 +57,12 @@ std::vector<Node> Brancher::branch_on(const Node& node, int binary) {
   return children;
 }
 
+// Where nodes take microseconds, the dose rule gives trees as small as the learning rules do, at no cost.
+BranchingRule Brancher::rule_for(const Node& node) const {
+  if (data_.techniques.branching != BranchingRule::automatic) return data_.techniques.branching;
+  return node.aim == Aim::finish && !relaxer_.uses_lp(node.aim) ? BranchingRule::dose : BranchingRule::reliability;
+}
+
 double Brancher::pseudocost_score(const Choice& choice) const {
   const double down = fraction_of(choice.value);
   return (pseudocosts_.rate(choice.object, false) * down + 1e-9) *
@@ -86,7 +92,7 @@ void Brancher::add_regions(const Node& node, const RelaxedPoint& point, std::vec
 }
 
 std::vector<Brancher::Choice> Brancher::choices(const Node& node, const RelaxedPoint& point) const {
-  const BranchingRule rule = data_.techniques.branching;
+  const BranchingRule rule = rule_for(node);
   const bool learning = rule == BranchingRule::reliability || rule == BranchingRule::pseudocost;
   const int columns = data_.problem.columns();
   std::vector<Choice> found;
@@ -141,7 +147,7 @@ std::vector<Node> Brancher::branch(const Node& node, const RelaxedPoint& point, 
   std::ranges::partial_sort(found, leading, std::greater{}, &Choice::score);
   context_.meter.charge(1000 + 40.0 * static_cast<double>(found.size() + data_.regions.sets.size()));
   for (Choice& choice : std::span(found.begin(), leading)) {
-    if (data_.techniques.branching == BranchingRule::reliability && !context_.meter.interrupted() &&
+    if (rule_for(node) == BranchingRule::reliability && !context_.meter.interrupted() &&
         pseudocosts_.samples(choice.object) < kReliableSamples) {
       try_children(node, point, relaxed_bound, choice);
     }

@@ -30,6 +30,7 @@ class Brancher {
   };
   std::vector<Choice> choices(const Node& node, const RelaxedPoint& point) const;
   void add_regions(const Node& node, const RelaxedPoint& point, std::vector<Choice>& found) const;
+  BranchingRule rule_for(const Node& node) const;
   double pseudocost_score(const Choice& choice) const;
   void try_children(const Node& node, const RelaxedPoint& point, double relaxed_bound, Choice& choice);
   Node child_of(const Node& node, const Choice& choice, bool up, double relaxed_bound) const;

@@ -3,7 +3,7 @@
 namespace seedplan {
 
 enum class LpMethod { automatic, first_order, clp, off };
-enum class BranchingRule { reliability, pseudocost, dose, fractional };
+enum class BranchingRule { automatic, reliability, pseudocost, dose, fractional };
 enum class NodeOrder { best_bound, depth_first };
 
 /// Which parts of the solver run. None of them changes the optimum. technique_list() describes each.
@@ -16,7 +16,7 @@ struct Techniques {
   bool enumeration = true;
   bool probing = true;
   bool reduced_cost_fixing = true;
-  BranchingRule branching = BranchingRule::reliability;
+  BranchingRule branching = BranchingRule::automatic;
   bool region_branching = true;
   NodeOrder node_order = NodeOrder::best_bound;
 
