@@ -71,8 +71,8 @@ def bounds() -> None:
 
 def proofs() -> None:
     print_header("Case", "Model", "Optimum", "Seconds", "Nodes")
-    runs = [(case, "1") for case in ("small-c", "small-c-mirrored", "small-d")]
-    runs += [(case, "2") for case in ("small-c", "small-c-mirrored", "small-d", "small-d-mirrored", "small-e")]
+    runs = [(case, "1") for case in ("small-c", "small-c-mirrored")]
+    runs += [(case, "2") for case in ("small-c", "small-c-mirrored", "small-d", "small-d-mirrored")]
     for case, model in runs:
         plan = solve(case, model, 55)
         print_row(case, model, f"{plan['penalty']:,.6g}", proof_time(plan), f"{plan['stats']['nodes']:,}")
@@ -102,8 +102,8 @@ def scaling() -> None:
 def ablation() -> None:
     print_header("Flags", "small-c/1, s", "small-d/2, s", "small-d/2, nodes", "paper-4/1 bound", "paper-4/2 bound")
     variants = ["", "--cuts off", "--lp clp", "--lp off", "--clipped-bound off", "--enumeration off"]
-    variants += ["--reduced-cost-fixing off", "--region-branching off", "--branching pseudocost", "--branching dose"]
-    variants += ["--branching fractional", "--node-order depth-first", "--heuristics off"]
+    variants += ["--reduced-cost-fixing off", "--branching fractional", "--branching pseudocost"]
+    variants += ["--branching reliability", "--branching reliability --region-branching off", "--heuristics off"]
     for variant in variants:
         flags = variant.split()
         first, second = solve("small-c", "1", 3, *flags), solve("small-d", "2", 3, *flags)

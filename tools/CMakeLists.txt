@@ -5,6 +5,3 @@ target_link_libraries(seedplan PRIVATE seedplan_solver CLI11::CLI11)
 set_target_properties(seedplan PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 # The heavy work is in the libraries, and this compiles in half the time.
 target_compile_options(seedplan PRIVATE $<$<CONFIG:Release>:-O1>)
-if(SEEDPLAN_SANITIZE)
-  target_compile_options(seedplan PRIVATE -Og)
-endif()

@@ -6,7 +6,7 @@ build_packages=(g++ cmake ninja-build pkg-config libtbb-dev libeigen3-dev coinor
 # shellcheck disable=SC2034
 test_packages=(python3-pytest python3-numpy python3-pydicom python3-matplotlib dicom3tools coinor-cbc glpk-utils)
 # shellcheck disable=SC2034
-sanitizer_options=(-DCMAKE_BUILD_TYPE=None "-DCMAKE_CXX_FLAGS=-O1 -g1 -D_GLIBCXX_ASSERTIONS"
+sanitizer_options=(-DCMAKE_BUILD_TYPE=None "-DCMAKE_CXX_FLAGS=-Og -g1 -D_GLIBCXX_ASSERTIONS"
   -DCMAKE_PROJECT_INCLUDE="$PWD/.ci/combined.cmake" -DSEEDPLAN_MPI=OFF -DSEEDPLAN_INSTALL=OFF)
 
 # Installs the build's packages and those named, where they are missing.

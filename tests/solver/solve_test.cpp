@@ -98,7 +98,7 @@ TEST_CASE("a start that breaks a rule is repaired, and the caller told") {
 
 TEST_CASE("with little memory the search goes depth-first and still proves the optimum") {
   SolveOptions options = repeatable(INFINITY);
-  options.memory_limit_mb = 40.1;
+  options.memory_limit_mb = 40.058;  // The program, the matrices and a few nodes.
   std::string notes;
   const Plan plan =
       solve(benchmark_case("small-b"), kModel2, options, {.on_note = [&](const std::string& note) { notes += note; }});
