@@ -7,6 +7,8 @@
 
 #include <atomic>
 #include <optional>
+#include <thread>
+#include <vector>
 
 namespace seedplan {
 
@@ -21,19 +23,22 @@ void with_threads(int threads, const std::function<void()>& body) {
   tbb::task_arena(threads).execute(body);
 }
 
+#ifdef __SANITIZE_THREAD__
+// Debian's libtbb is not built for ThreadSanitizer, which would report every hand-over of a task as a race. Plain
+// threads give the same order in a way that it can see, so none of our own accesses has to be suppressed.
 void for_each_index(int count, const std::function<void(int)>& body) {
-  // oneTBB orders each task after the caller and before its return, but inside its own library, where
-  // ThreadSanitizer cannot see it. These two counters say the same in the open.
-  static std::atomic<int> begun;
-  static std::atomic<int> ended;
-  begun.fetch_add(1, std::memory_order_release);
-  const auto task = [&](int index) {
-    begun.load(std::memory_order_acquire);
-    body(index);
-    ended.fetch_add(1, std::memory_order_release);
+  std::atomic<int> next = 0;
+  const auto work = [&] {
+    for (int index = 0; (index = next.fetch_add(1, std::memory_order_relaxed)) < count;) body(index);
   };
-  tbb::parallel_for(0, count, task, tbb::simple_partitioner());
-  ended.load(std::memory_order_acquire);
+  std::vector<std::jthread> others;
+  while (std::ssize(others) + 1 < tbb::this_task_arena::max_concurrency()) others.emplace_back(work);
+  work();
 }
+#else
+void for_each_index(int count, const std::function<void(int)>& body) {
+  tbb::parallel_for(0, count, body, tbb::simple_partitioner());
+}
+#endif
 
 }  // namespace seedplan

@@ -199,7 +199,7 @@ double Explorer::estimate_by_dives(const Node& node) {
 
 void Explorer::choose_aim(Node& node) {
   const int free = free_columns(node.domain, problem_.columns());
-  if (node.least_work > affordable_work_ || free > (enumerates() ? 1 : 2) * kMostEnumeratedColumns) return;
+  if (free == 0 || node.least_work > affordable_work_ || free > (enumerates() ? 1 : 2) * kMostEnumeratedColumns) return;
   double work = 0;
   if (enumerates()) {
     const Stopwatch stopwatch(context_.tally, Component::enumeration);

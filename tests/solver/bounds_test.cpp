@@ -102,7 +102,7 @@ void check_proof(const Enumerated& known, const std::vector<const ScoredPlan*>& 
 
 TEST_CASE("no bound exceeds a domain's best plan, and no fixing loses a plan below the cutoff") {
   std::array<Strength, 4> strengths{};
-  for (int index = 0; index < 150; ++index) {
+  for (int index = 0; index < 150; index += kStride) {
     CAPTURE(index);
     const Enumerated known(index, mixed_model(index));
     Random random(index);
@@ -134,12 +134,12 @@ TEST_CASE("no bound exceeds a domain's best plan, and no fixing loses a plan bel
   }
   for (const Strength& strength : strengths) {
     CHECK(strength.bound_share > 0.3 * strength.proofs);
-    CHECK(strength.fixings > 100);
+    CHECK(strength.fixings > 100 / kStride);
   }
 }
 
 TEST_CASE("a bound is safe for any duals at all") {
-  for (int index = 0; index < 40; ++index) {
+  for (int index = 0; index < 40; index += kStride) {
     const Enumerated known(index, mixed_model(index % 2));
     const Program& program = known.cuts.lp()->program();
     Random random(index);
@@ -155,7 +155,7 @@ TEST_CASE("a bound is safe for any duals at all") {
 
 TEST_CASE("every cut holds for every plan") {
   std::array<int, 2> cuts{};
-  for (int index = 0; index < 80; ++index) {
+  for (int index = 0; index < 80; index += kStride) {
     CAPTURE(index);
     const Enumerated known(index, mixed_model(index % 2), {.symmetry = false});
     const std::shared_ptr<const Variables>& variables = known.cuts.lp()->program().variables;
@@ -177,13 +177,13 @@ TEST_CASE("every cut holds for every plan") {
     };
     CHECK_NOTHROW(check_all());
   }
-  CHECK(cuts[0] > 200);
-  CHECK(cuts[1] > 200);
+  CHECK(cuts[0] > 200 / kStride);
+  CHECK(cuts[1] > 200 / kStride);
 }
 
 TEST_CASE("a tree that never switches to finishing still proves the optimum") {
   Tally tally;
-  for (int index = 0; index < 120; ++index) {
+  for (int index = 0; index < 120; index += 1 + kStride / 4) {
     CAPTURE(index);
     Enumerated known(index, mixed_model(index));
     const ProofData audited(known.problem, {}, known.plans.front().selection, known.context.meter);

@@ -12,13 +12,6 @@
 namespace seedplan::testing {
 namespace {
 
-// Sanitizers slow these tests tenfold, and a sample of the problems runs the same code.
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-constexpr int kStride = 7;
-#else
-constexpr int kStride = 1;
-#endif
-
 SolveOptions unlimited(int threads) { return {.time_limit_seconds = INFINITY, .threads = threads}; }
 
 Plan check_proves(const Problem& problem, const Optimum& best, const SolveOptions& options) {

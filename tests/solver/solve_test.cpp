@@ -133,6 +133,14 @@ TEST_CASE("a case with every position blocked has the empty plan as its optimum"
   CHECK_THROWS_AS(solve(input, {}, {}), InfeasibleError);
 }
 
+TEST_CASE("rules that leave no choice give their one plan") {
+  Case input = random_case(1, {});
+  input.rules.min_seeds = static_cast<int>(input.positions_mm.size());
+  const Plan plan = solve(input, {}, {});
+  CHECK(plan.status == Status::optimal);
+  CHECK(plan.seeds.size() == input.positions_mm.size());
+}
+
 TEST_CASE("techniques are set by name, and their first choices are the defaults") {
   Techniques techniques;
   const std::vector<TechniqueInfo> list = technique_list();

@@ -8,6 +8,13 @@
 
 namespace seedplan::testing {
 
+// Sanitizers slow the tests on random problems tenfold, and a sample runs the same code.
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+inline constexpr int kStride = 13;
+#else
+inline constexpr int kStride = 1;
+#endif
+
 enum class Shape {
   irregular,
   mirrored,         ///< Exactly symmetric about x = 0, and for some seeds about y = 0 too.
