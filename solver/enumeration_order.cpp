@@ -94,28 +94,32 @@ class OrderBuilder {
 
 EnumerationOrder choose_enumeration_order(const EnumerationRows& rows, double cutoff, double seed_cost,
                                           double affordable_work, WorkMeter& meter) {
-  constexpr int kSmallSample = 64;
-  constexpr double kMostEffort = 6e8;
+  constexpr int kFirstSample = 128;
+  constexpr double kMostEffort = 1.2e9;
   Random random(rows.free_columns.size());
   const int columns = static_cast<int>(rows.free_columns.size());
-  const auto estimate = [&](const std::vector<int>& order, int sample) {
-    return Enumeration(rows, order, cutoff, seed_cost, meter).estimate(sample, random, meter);
+  const auto measured = [&](std::vector<int> order, int sample) {
+    const double work = Enumeration(rows, order, cutoff, seed_cost, meter).estimate(sample, random, meter);
+    return EnumerationOrder{std::move(order), work};
   };
   const double started = meter.spent();
-  EnumerationOrder best{OrderBuilder(rows, {columns - 1}).build(meter)};
-  best.work = estimate(best.columns, kSmallSample);
-  while (meter.spent() - started < std::min(0.02 * best.work, kMostEffort) && best.work < 4 * affordable_work &&
-         !meter.interrupted()) {
-    const Recipe recipe{random.below(columns), static_cast<float>(10 * std::pow(20, random.uniform())),
-                        static_cast<float>(2000 * std::pow(6, random.uniform()))};
-    std::vector<int> order = OrderBuilder(rows, recipe).build(meter);
-    if (order == best.columns || estimate(order, 2 * kSmallSample) > 1.3 * best.work) continue;
-    // The lowest of many rough estimates is mostly luck, so both are measured again.
-    const double work = estimate(order, 16 * kSmallSample);
-    best.work = estimate(best.columns, 16 * kSmallSample);
-    if (work < best.work) best = {std::move(order), work};
+  std::vector<EnumerationOrder> orders{measured(OrderBuilder(rows, {columns - 1}).build(meter), kFirstSample)};
+  if (orders.front().work > 4 * affordable_work) return orders.front();
+  // A third of the effort goes into finding orders, and the rest into telling them apart.
+  const double effort = std::min(0.03 * orders.front().work, kMostEffort);
+  while (meter.spent() - started < effort / 3 && !meter.interrupted()) {
+    const Recipe recipe{random.below(columns), static_cast<float>(20 * std::pow(8, random.uniform())),
+                        static_cast<float>(3000 * std::pow(4, random.uniform()))};
+    orders.push_back(measured(OrderBuilder(rows, recipe).build(meter), kFirstSample));
   }
-  return best;
+  // The lowest of many rough estimates is mostly luck, so the best third is measured again, more closely each time.
+  for (int sample = 4 * kFirstSample; orders.size() > 1 && !meter.interrupted(); sample *= 4) {
+    std::ranges::stable_sort(orders, {}, &EnumerationOrder::work);
+    orders.resize((orders.size() + 2) / 3);
+    if (orders.size() == 1) break;
+    for (EnumerationOrder& order : orders) order = measured(std::move(order.columns), std::min(sample, 16384));
+  }
+  return orders.front();
 }
 
 }  // namespace seedplan

@@ -4,7 +4,8 @@
 build_packages=(g++ cmake ninja-build pkg-config libtbb-dev libeigen3-dev coinor-libclp-dev libcli11-dev doctest-dev
   libdcmtk-dev nlohmann-json3-dev libfmt-dev libhwy-dev)
 # shellcheck disable=SC2034
-test_packages=(python3-pytest python3-numpy python3-pydicom python3-matplotlib dicom3tools coinor-cbc glpk-utils)
+test_packages=(python3-pytest python3-pytest-xdist python3-numpy python3-pydicom python3-matplotlib dicom3tools
+  coinor-cbc glpk-utils)
 # shellcheck disable=SC2034
 sanitizer_options=(-DCMAKE_BUILD_TYPE=None "-DCMAKE_CXX_FLAGS=-Og -g1 -D_GLIBCXX_ASSERTIONS"
   -DCMAKE_PROJECT_INCLUDE="$PWD/.ci/combined.cmake" -DSEEDPLAN_MPI=OFF -DSEEDPLAN_INSTALL=OFF)
@@ -60,5 +61,5 @@ run_tests() {
   local folder=$1
   shift
   ctest --test-dir "$folder" --output-on-failure --no-tests=error --parallel "$(cores)"
-  SEEDPLAN=$PWD/$folder/seedplan system_python -m pytest -c tests/pytest.ini "$@"
+  SEEDPLAN=$PWD/$folder/seedplan system_python -m pytest -c tests/pytest.ini --numprocesses "$(cores)" "$@"
 }

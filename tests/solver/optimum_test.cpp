@@ -93,7 +93,7 @@ TEST_CASE("an enumeration that is handed back in pieces loses nothing") {
     const Problem problem = make_problem(benchmark_case(name), {});
     const Plan first = solve(problem, unlimited(2));
     SolveOptions options = unlimited(2);
-    options.techniques.heuristics = false;
+    options.techniques.heuristics = kStride > 1;
     check_proves(problem, {problem.layout().selection_of(first.seeds), penalty}, options);
   }
 }
