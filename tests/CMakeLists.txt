@@ -18,7 +18,7 @@ foreach(layer brachy heuristics lp solver)
 endforeach()
 
 add_executable(test_fuzz_targets fuzz/targets.cpp fuzz/targets_test.cpp)
-target_link_libraries(test_fuzz_targets PRIVATE seedplan_lp seedplan_test_support)
+target_link_libraries(test_fuzz_targets PRIVATE seedplan_verbs seedplan_test_support)
 add_test(NAME fuzz_targets COMMAND test_fuzz_targets)
 
 # tests/fuzz/run builds the fuzzer with clang. Elsewhere its entry points are only compiled, so that they cannot rot.
@@ -26,6 +26,6 @@ add_library(fuzzer_entry OBJECT fuzz/fuzzer.cpp)
 target_link_libraries(fuzzer_entry PRIVATE seedplan_settings)
 if(SEEDPLAN_SANITIZE MATCHES "fuzzer")
   add_executable(fuzzer fuzz/targets.cpp support/scratch_folder.cpp)
-  target_link_libraries(fuzzer PRIVATE fuzzer_entry seedplan_lp -fsanitize=fuzzer)
+  target_link_libraries(fuzzer PRIVATE fuzzer_entry seedplan_verbs -fsanitize=fuzzer)
   target_compile_definitions(fuzzer PRIVATE SEEDPLAN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 endif()

@@ -1,7 +1,11 @@
 # The seedplan command. Each verb registers itself, so its file must be linked directly and not through an archive.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-add_executable(seedplan ${sources})
-target_link_libraries(seedplan PRIVATE seedplan_solver CLI11::CLI11)
-set_target_properties(seedplan PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/main.cpp)
+add_library(seedplan_verbs OBJECT ${sources})
+target_link_libraries(seedplan_verbs PUBLIC seedplan_solver PRIVATE CLI11::CLI11)
 # The heavy work is in the libraries, and this compiles in half the time.
-target_compile_options(seedplan PRIVATE $<$<CONFIG:Release>:-O1>)
+target_compile_options(seedplan_verbs PRIVATE $<$<CONFIG:Release>:-O1>)
+
+add_executable(seedplan main.cpp)
+target_link_libraries(seedplan PRIVATE seedplan_verbs)
+set_target_properties(seedplan PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -17,6 +17,7 @@
 #include "brachy/problem.hpp"
 #include "lp/io/peer_solution.hpp"
 #include "tests/support/scratch_folder.hpp"
+#include "tools/sweep/sweep_file.hpp"
 
 namespace seedplan {
 namespace {
@@ -117,6 +118,26 @@ void fuzz_rt_plan(std::string_view bytes) {
   }
 }
 
+// This also reaches the parser of every option that shapes a case or a solve.
+void fuzz_sweep(std::string_view bytes) {
+  refuse_paths(bytes);
+  const Sweep sweep = read_sweep_file(as_file(bytes), ignore_warning);
+  const SweepRun last = sweep.run(sweep.size() - 1);
+  insist(last.labels.size() == sweep.axes.size(), "a run lacks a label");
+  RunFlags flags;
+  flags.set(last.settings);
+  insist(flags.solve_options().time_limit_seconds >= 0, "a time limit is negative");
+}
+
+Examples sweep_examples() {
+  return {R"({"format": "seedplan-sweep", "version": 1, "cases": ["a.json", "b.dcm"],
+    "options": {"time-limit": 1, "goal": ["target V100 >= 98"], "strength": "0.4 mCi"},
+    "vary": {"model": [1, 2], "weights": [{"name": "heavy", "weight": "urethra=9"}]}})",
+          R"({"format": "seedplan-sweep", "version": 1, "cases": "a.json", "options": {"norm": "inf", "gap": "5%",
+    "duration": "48h", "template-origin": "1,2,3", "template-offset": "1,2", "block-hole": "c2.5", "upper": "target=2",
+    "points": "bone=b.csv", "memory-limit": "2G", "threads": 2, "deterministic": true, "lp": "clp"}})"};
+}
+
 Examples rt_plan_examples() {
   const Case input{.prescription_gy = 145, .seed_types = {make_seed_type({builtin_source("I125-6711"), 0.5})}};
   const std::vector<PlacedSeed> seeds = {{{0, 0, 0}}, {{5, 0, 10}}};
@@ -145,7 +166,8 @@ const std::vector<FuzzTarget>& fuzz_targets() {
        }},
       {"structure-set", fuzz_structure_set,
        [] { return Examples{encode_structure_set(fixture_case().anatomy, "fuzz")}; }},
-      {"rt-plan", fuzz_rt_plan, rt_plan_examples}};
+      {"rt-plan", fuzz_rt_plan, rt_plan_examples},
+      {"sweep", fuzz_sweep, sweep_examples}};
   return kTargets;
 }
 
