@@ -36,6 +36,8 @@ target_link_libraries(seedplan_settings INTERFACE fmt::fmt)
 target_compile_definitions(seedplan_settings INTERFACE SEEDPLAN_VERSION="${PROJECT_VERSION}")
 target_compile_options(seedplan_settings INTERFACE
   -Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-math-errno $<$<BOOL:${SEEDPLAN_WERROR}>:-Werror>)
+# Without it, position-independent code keeps the compiler from inlining functions that other files can see.
+target_compile_options(seedplan_settings INTERFACE -fno-semantic-interposition)
 # A project that fetches this one and names no build type would get a solver many times slower.
 target_compile_options(seedplan_settings INTERFACE "$<$<CONFIG:>:-O3;-DNDEBUG>")
 if(SEEDPLAN_SANITIZE)

@@ -1,7 +1,6 @@
 #include "heuristics/dose_state.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 
 namespace seedplan {
@@ -32,41 +31,40 @@ Side side_of(Loss loss, double weight, double step_gy, const Ramp& ramp) {
 DoseState::DoseState(const SearchMatrix& matrix, const MoveKernel& kernel)
     : matrix_(matrix),
       kernel_(kernel),
+      dose_(std::size_t{kBlockPoints} * matrix.blocks(), std::uint16_t{0}),
+      goals_(matrix.blocks()),
       blocks_(matrix.blocks()),
-      block_scale_(matrix.blocks()),
-      block_cost_(matrix.blocks()),
+      state_{dose_.data(), blocks_.data(), matrix.blocks()},
       block_bits_(matrix.block_words()) {
   const Objective& objective = matrix.problem().objective();
   const Scales& scales = matrix.scales();
   if (objective.loss == Loss::power || objective.loss == Loss::worst) {
-    exponent_ =
+    state_.exponent =
         static_cast<float>(objective.loss == Loss::worst ? kLargestExponent : std::min(objective.q, kLargestExponent));
     double heaviest = scales.weight;
     for (const PointGoal& goal : objective.goals) heaviest = std::max({heaviest, goal.under_weight, goal.over_weight});
     power_unit_ = heaviest * scales.dose_gy;
   }
-  block_work_ = exponent_ == 1 ? 5 : (exponent_ == 2 ? 10 : 25);
+  block_work_ = state_.exponent == 1 ? 5 : (state_.exponent == 2 ? 10 : 25);
   set_ramp({scales.dose_gy, 0, scales.weight / scales.dose_gy});
 }
 
 void DoseState::reset(std::span<const int> selection) {
   column_cost_ = 0;
-  for (PointBlock& block : blocks_) block.dose.fill(0);
+  std::ranges::fill(dose_, 0);
   for (const int column : selection) {
     const std::uint16_t* steps = matrix_.column(column);
-    for (PointBlock& block : blocks_) {
-      for (std::uint16_t& dose : block.dose) dose += *steps++;
-    }
+    for (std::uint16_t& dose : dose_) dose += *steps++;
     column_cost_ += matrix_.column_cost(column);
   }
-  block_total_ = kernel_.apply(state(), {});
+  block_total_ = kernel_.apply(state_, {});
   work_ += 8.0 * matrix_.blocks() * static_cast<double>(selection.size() + 1);
 }
 
 void DoseState::set_goals(int block, const Ramp& ramp) {
   const Problem& problem = matrix_.problem();
   const Loss loss = problem.objective().loss;
-  PointBlock& points = blocks_[block];
+  BlockGoals& points = goals_[block];
   std::array<Side, kBlockPoints> under{};
   std::array<Side, kBlockPoints> over{};
   double steepest = 1e-30;
@@ -87,7 +85,7 @@ void DoseState::set_goals(int block, const Ramp& ramp) {
     steepest = std::max({steepest, under[lane].cost_per_step, over[lane].cost_per_step});
   }
   const double unit = steepest / kLargestWeight;
-  block_scale_[block] = static_cast<float>(unit / power_unit_);
+  blocks_[block] = {&points, static_cast<float>(unit / power_unit_)};
   for (int lane = 0; lane < kBlockPoints; ++lane) {
     points.under_cap[lane] = to_lane(under[lane].cap_steps, kLargestCap);
     points.over_cap[lane] = to_lane(over[lane].cap_steps, kLargestCap);
@@ -97,54 +95,61 @@ void DoseState::set_goals(int block, const Ramp& ramp) {
 }
 
 void DoseState::set_ramp(const Ramp& ramp) {
-  for (int block = 0; block < matrix_.blocks(); ++block) set_goals(block, ramp);
-  block_total_ = kernel_.apply(state(), {});
-  work_ += 50.0 * kBlockPoints * matrix_.blocks();
+  for (int block = 0; block < matrix_.blocks(); ++block) {
+    if (const int like = matrix_.first_like(block); like < block) {
+      blocks_[block] = blocks_[like];
+    } else {
+      set_goals(block, ramp);
+      work_ += 50.0 * kBlockPoints;
+    }
+  }
+  block_total_ = kernel_.apply(state_, {});
+  charge(2 * matrix_.blocks());
 }
 
 double DoseState::energy_of(double block_total) const {
-  if (exponent_ == 1) return block_total * power_unit_;
-  return power_unit_ * std::pow(std::max(block_total, 0.0), 1 / exponent_);
+  if (state_.exponent == 1) return block_total * power_unit_;
+  return power_unit_ * std::pow(std::max(block_total, 0.0), 1 / state_.exponent);
 }
 
 double DoseState::change_of(float sum) const {
-  return exponent_ == 1 ? sum : energy_of(block_total_ + sum) - energy_of(block_total_);
+  return state_.exponent == 1 ? sum : energy_of(block_total_ + sum) - energy_of(block_total_);
 }
 
 DoseState::Change DoseState::near_change(const Move& move) {
   Change change;
   const std::span<const int> added = move.added();
   const std::span<const int> removed = move.removed();
-  pairs_ = static_cast<int>(std::max(added.size(), removed.size()));
-  for (std::size_t pair = 0; pair < static_cast<std::size_t>(pairs_); ++pair) {
+  pending_.pairs = static_cast<int>(std::max(added.size(), removed.size()));
+  for (std::size_t pair = 0; pair < static_cast<std::size_t>(pending_.pairs); ++pair) {
     added_[pair] = pair < added.size() ? matrix_.column(added[pair]) : matrix_.zeros();
     removed_[pair] = pair < removed.size() ? matrix_.column(removed[pair]) : matrix_.zeros();
   }
   for (const int column : added) change.column_cost += matrix_.column_cost(column);
   for (const int column : removed) change.column_cost -= matrix_.column_cost(column);
-  near_count_ = 0;
   for (std::size_t word = 0; word < block_bits_.size(); ++word) {
     std::uint64_t bits = 0;
     for (const int column : added) bits |= matrix_.near_blocks(column)[word];
     for (const int column : removed) bits |= matrix_.near_blocks(column)[word];
     block_bits_[word] = bits;
-    near_count_ += std::popcount(bits);
   }
-  change.near_sum = kernel_.change(state(), pending(), block_bits_.data());
+  const KernelChange near = kernel_.change(state_, pending_, block_bits_.data());
+  change.near_sum = near.cost;
   change.near = change_of(change.near_sum) + change.column_cost;
-  charge(near_count_);
+  charge(near.blocks);
   return change;
 }
 
 double DoseState::full_change(const Change& change) {
   for (std::uint64_t& bits : block_bits_) bits = ~bits;
   if (const int used = matrix_.blocks() % 64; used != 0) block_bits_.back() &= (std::uint64_t{1} << used) - 1;
-  charge(matrix_.blocks() - near_count_);
-  return change_of(change.near_sum + kernel_.change(state(), pending(), block_bits_.data())) + change.column_cost;
+  const KernelChange far = kernel_.change(state_, pending_, block_bits_.data());
+  charge(far.blocks);
+  return change_of(change.near_sum + far.cost) + change.column_cost;
 }
 
 void DoseState::apply(const Change& change) {
-  block_total_ = kernel_.apply(state(), pending());
+  block_total_ = kernel_.apply(state_, pending_);
   column_cost_ += change.column_cost;
   charge(2 * matrix_.blocks());
 }

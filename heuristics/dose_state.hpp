@@ -20,6 +20,8 @@ struct Ramp {
 class DoseState {
  public:
   explicit DoseState(const SearchMatrix& matrix, const MoveKernel& kernel = vector_move_kernels().front());
+  DoseState(const DoseState&) = delete;
+  DoseState& operator=(const DoseState&) = delete;
 
   void reset(std::span<const int> selection);
   void set_ramp(const Ramp& ramp);
@@ -45,27 +47,24 @@ class DoseState {
  private:
   double energy_of(double block_total) const;
   double change_of(float sum) const;
-  KernelState state() { return {blocks_.data(), block_scale_.data(), block_cost_.data(), matrix_.blocks(), exponent_}; }
-  KernelMove pending() const { return {added_.data(), removed_.data(), pairs_}; }
   void set_goals(int block, const Ramp& ramp);
-  void charge(int blocks) { work_ += 40 + block_work_ * blocks * (1 + pairs_); }
+  void charge(int blocks) { work_ += 40 + block_work_ * blocks * (1 + pending_.pairs); }
 
   const SearchMatrix& matrix_;
   const MoveKernel& kernel_;
-  float exponent_ = 1;
   double power_unit_ = 1;
   double block_work_ = 0;
+  AlignedVector<std::uint16_t> dose_;
+  std::vector<BlockGoals> goals_;
   std::vector<PointBlock> blocks_;
-  std::vector<float> block_scale_;
-  std::vector<float> block_cost_;
+  KernelState state_;
   double block_total_ = 0;
   double column_cost_ = 0;
   double work_ = 0;
 
   std::array<const std::uint16_t*, Move::kCapacity> added_{};
   std::array<const std::uint16_t*, Move::kCapacity> removed_{};
-  int pairs_ = 0;
-  int near_count_ = 0;
+  KernelMove pending_{added_.data(), removed_.data()};
   std::vector<std::uint64_t> block_bits_;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <limits>
 
 namespace seedplan {
 namespace {
@@ -23,7 +24,12 @@ MoveGenerator::MoveGenerator(const SearchMatrix& matrix, const Loading& loading,
       loading_(loading),
       random_(random),
       needles_matter_(layout_.needles_matter()),
-      shift_cost_(static_cast<std::size_t>(layout_.columns()) * matrix.neighbour_count()) {}
+      costs_per_column_(round_up(matrix.neighbour_count(), kCostLanes)),
+      shift_cost_(costs_per_column_ * layout_.columns(), std::numeric_limits<float>::infinity()) {
+  for (int column = 0; column < layout_.columns(); ++column) {
+    std::fill_n(shift_cost_.data() + column * costs_per_column_, matrix.neighbour_count(), 0);
+  }
+}
 
 void MoveGenerator::focus_on(std::vector<int> columns) {
   focus_ = std::move(columns);
@@ -67,10 +73,8 @@ bool MoveGenerator::shift_one(Move& move) {
   const float fade = kCostFaded * move_scale_;
   for (int tries = 0; tries < kShiftTries; ++tries) {
     const int seed = any_seed();
-    float* const costs = &shift_cost_[static_cast<std::size_t>(seed) * count];
-    std::uint64_t promising = 0;
-    for (int slot = 0; slot < count; ++slot) promising |= std::uint64_t{costs[slot] <= allowed_} << slot;
-    for (int slot = 0; slot < count; ++slot) costs[slot] = kCostKept * costs[slot] - fade;
+    float* const costs = shift_cost_.data() + seed * costs_per_column_;
+    const std::uint64_t promising = kernel_.sift(costs, count, allowed_, kCostKept, fade);
     if (promising == 0) continue;
     const int first = random_.below(count);
     const int slot = (first + std::countr_zero(std::rotr(promising, first))) % 64;
@@ -85,7 +89,7 @@ bool MoveGenerator::shift_one(Move& move) {
 bool MoveGenerator::shift(Move& move, int seed) {
   const int count = matrix_.neighbour_count();
   if (count == 0) return false;
-  const float* costs = &shift_cost_[static_cast<std::size_t>(seed) * count];
+  const float* costs = shift_cost_.data() + seed * costs_per_column_;
   int slot = random_.below(count);
   for (int tries = 0; tries < kShiftTries && costs[slot] > allowed_ + kCompoundMargin * move_scale_; ++tries) {
     slot = random_.below(count);

@@ -54,7 +54,9 @@ class MoveGenerator {
   bool needles_matter_;
   std::vector<int> focus_;
   std::vector<int> seeds_;
-  std::vector<float> shift_cost_;  ///< For each column and neighbour; it fades as its seed is drawn.
+  const MoveKernel& kernel_ = vector_move_kernels().front();
+  std::size_t costs_per_column_;
+  AlignedVector<float> shift_cost_;  ///< For each column and neighbour; it fades as its seed is drawn.
   float* drawn_shift_ = nullptr;
   float allowed_ = 0;
   float move_scale_ = 0;

@@ -76,38 +76,40 @@ template <int kPairs, bool kStore, class Sum>
 HWY_INLINE hn::Vec<Real> add_block_cost(const KernelState& state, const KernelMove& move, std::size_t block,
                                         const Sum& accumulate, hn::Vec<Real> sum) {
   const Steps d;
-  PointBlock& points = state.blocks[block];
+  const BlockGoals& points = *state.blocks[block].goals;
   for (std::size_t lane = 0; lane < kBlockPoints; lane += hn::Lanes(d)) {
     const std::size_t point = block * kBlockPoints + lane;
-    auto dose = hn::Load(d, &points.dose[lane]);
+    auto dose = hn::Load(d, state.dose + point);
     for (int pair = 0; pair < (kPairs > 0 ? kPairs : move.pairs); ++pair) {
       dose = hn::Sub(hn::Add(dose, hn::Load(d, move.added[pair] + point)), hn::Load(d, move.removed[pair] + point));
     }
-    if constexpr (kStore) hn::Store(dose, d, &points.dose[lane]);
+    if constexpr (kStore) hn::Store(dose, d, state.dose + point);
     const auto under =
         hn::Min(hn::SaturatedSub(hn::Load(d, &points.lower[lane]), dose), hn::Load(d, &points.under_cap[lane]));
     const auto over =
         hn::Min(hn::SaturatedSub(dose, hn::Load(d, &points.upper[lane])), hn::Load(d, &points.over_cap[lane]));
     const auto weight = hn::IfThenElse(hn::Eq(over, hn::Zero(d)), hn::Load(d, &points.under_weight[lane]),
                                        hn::Load(d, &points.over_weight[lane]));
-    sum = accumulate(hn::Or(under, over), weight, state.block_scale[block], sum);
+    sum = accumulate(hn::Or(under, over), weight, state.blocks[block].scale, sum);
   }
   return sum;
 }
 
 template <int kPairs, class Sum>
-float change_with(const KernelState& state, const KernelMove& move, const std::uint64_t* block_bits) {
+KernelChange change_with(const KernelState& state, const KernelMove& move, const std::uint64_t* block_bits) {
   const Sum accumulate(state.exponent);
   auto after = hn::Zero(Real());
   float before = 0;
+  int visited = 0;
   for (std::size_t first = 0; first < static_cast<std::size_t>(state.block_count); first += 64) {
     for (std::uint64_t bits = block_bits[first / 64]; bits != 0; bits &= bits - 1) {
       const std::size_t block = first + std::countr_zero(bits);
       after = add_block_cost<kPairs, false>(state, move, block, accumulate, after);
-      before += state.block_cost[block];
+      before += state.blocks[block].cost;
+      ++visited;
     }
   }
-  return hn::GetLane(hn::SumOfLanes(Real(), after)) - before;
+  return {hn::GetLane(hn::SumOfLanes(Real(), after)) - before, visited};
 }
 
 template <class Sum>
@@ -116,12 +118,12 @@ double apply_with(const KernelState& state, const KernelMove& move) {
   double total = 0;
   for (int block = 0; block < state.block_count; ++block) {
     const auto cost = add_block_cost<0, true>(state, move, block, accumulate, hn::Zero(Real()));
-    total += state.block_cost[block] = hn::GetLane(hn::SumOfLanes(Real(), cost));
+    total += state.blocks[block].cost = hn::GetLane(hn::SumOfLanes(Real(), cost));
   }
   return total;
 }
 
-float change(const KernelState& state, const KernelMove& move, const std::uint64_t* block_bits) {
+KernelChange change(const KernelState& state, const KernelMove& move, const std::uint64_t* block_bits) {
   if (state.exponent != 1) return change_with<0, PowerSum>(state, move, block_bits);
   if (move.pairs == 1) return change_with<1, PlainSum>(state, move, block_bits);
   if (move.pairs == 2) return change_with<2, PlainSum>(state, move, block_bits);
@@ -132,9 +134,22 @@ double apply(const KernelState& state, const KernelMove& move) {
   return state.exponent == 1 ? apply_with<PlainSum>(state, move) : apply_with<PowerSum>(state, move);
 }
 
+std::uint64_t sift(float* costs, int count, float allowed, float kept, float faded) {
+  const hn::CappedTag<float, kCostLanes> d;
+  std::uint64_t cheap = 0;
+  for (std::size_t first = 0; first < static_cast<std::size_t>(count); first += hn::Lanes(d)) {
+    const auto cost = hn::Load(d, costs + first);
+    std::array<std::uint8_t, 8> bytes{};
+    hn::StoreMaskBits(d, hn::Le(cost, hn::Set(d, allowed)), bytes.data());
+    cheap |= (bytes[0] | std::uint64_t{bytes[1]} << 8) << first;
+    hn::Store(hn::MulSub(cost, hn::Set(d, kept), hn::Set(d, faded)), d, costs + first);
+  }
+  return cheap;
+}
+
 }  // namespace
 
-MoveKernel describe_move_kernel() { return {hwy::TargetName(HWY_TARGET), change, apply}; }
+MoveKernel describe_move_kernel() { return {hwy::TargetName(HWY_TARGET), change, apply, sift}; }
 #endif
 
 }  // namespace seedplan::HWY_NAMESPACE

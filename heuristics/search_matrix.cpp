@@ -1,6 +1,8 @@
 #include "heuristics/search_matrix.hpp"
 
 #include <algorithm>
+#include <array>
+#include <map>
 #include <numeric>
 
 namespace seedplan {
@@ -81,6 +83,7 @@ SearchMatrix::SearchMatrix(const Problem& problem)
   sort_into_blocks(std::span(point_of_slot_).first(heavy), problem.points_mm());
   sort_into_blocks(std::span(point_of_slot_).subspan(std::size_t{kBlockPoints} * heavy_blocks_), problem.points_mm());
   point_of_slot_.resize(round_up(static_cast<int>(point_of_slot_.size()), kBlockPoints), -1);
+  find_like_blocks();
 
   const double hot_spot_step = clips(problem.objective().loss) ? 0 : largest_dose(problem) / 20000;
   for (const int point : point_of_slot_) {
@@ -90,6 +93,23 @@ SearchMatrix::SearchMatrix(const Problem& problem)
   steps_.resize(point_of_slot_.size() * (problem.columns() + 1));
   std::fill(steps_.end() - std::ssize(point_of_slot_), steps_.end(), 0);
   near_blocks_.resize(static_cast<std::size_t>(problem.columns()) * block_words());
+}
+
+// A case has few kinds of points, so blocks with their lanes sorted by goal come in few patterns.
+void SearchMatrix::find_like_blocks() {
+  using GoalKey = std::array<double, 4>;
+  const auto key_of = [&](int point) {
+    const PointGoal goal = point < 0 ? PointGoal{.under_weight = -1} : problem_.goal(point);
+    return GoalKey{goal.under_weight, goal.over_weight, goal.lower_gy, goal.upper_gy};
+  };
+  std::map<std::array<GoalKey, kBlockPoints>, int> first_with;
+  for (int block = 0; block < blocks(); ++block) {
+    const std::span<int> points = std::span(point_of_slot_).subspan(std::size_t{kBlockPoints} * block, kBlockPoints);
+    std::ranges::stable_sort(points, {}, key_of);
+    std::array<GoalKey, kBlockPoints> pattern{};
+    std::ranges::transform(points, pattern.begin(), key_of);
+    first_like_.push_back(first_with.try_emplace(pattern, block).first->second);
+  }
 }
 
 void SearchMatrix::fill_column(int column) {

@@ -28,6 +28,8 @@ class SearchMatrix {
   /// The problem's point in a lane of a block, or -1 for padding.
   int point_of(int slot) const { return point_of_slot_[slot]; }
   double step_gy(int slot) const { return step_gy_[slot]; }
+  /// The first block whose points have the same goals, lane for lane.
+  int first_like(int block) const { return first_like_[block]; }
 
   const std::uint16_t* column(int column) const { return steps_.data() + column * point_of_slot_.size(); }
   const std::uint16_t* zeros() const { return column(problem_.columns()); }
@@ -44,6 +46,7 @@ class SearchMatrix {
   int neighbour_count() const { return neighbour_count_; }
 
  private:
+  void find_like_blocks();
   void mark_near_blocks(int column, const std::vector<double>& importance);
 
   const Problem& problem_;
@@ -51,6 +54,7 @@ class SearchMatrix {
   std::vector<int> point_of_slot_;
   std::vector<double> step_gy_;
   int heavy_blocks_ = 0;
+  std::vector<int> first_like_;
   AlignedVector<std::uint16_t> steps_;
   std::vector<double> column_cost_;
   std::vector<std::uint64_t> near_blocks_;
