@@ -27,10 +27,11 @@ double Problem::penalty(std::span<const int> selection) const {
   return objective_.penalty(total_dose(selection)) + layout_.cost(selection);
 }
 
-Problem make_problem(const Case& input, Model model) { return make_problem(input, model, Deadline{}).value(); }
+Problem make_problem(const Case& input, Model model) {
+  return make_problem(input, model, make_layout(input), Deadline{}).value();
+}
 
-std::optional<Problem> make_problem(const Case& input, Model model, const Deadline& deadline) {
-  Layout layout = make_layout(input);
+std::optional<Problem> make_problem(const Case& input, Model model, Layout layout, const Deadline& deadline) {
   std::vector<Vec3> points = all_points(input);
   std::vector<SeedDose> dose_of_type;
   for (const SeedType& type : input.seed_types) dose_of_type.push_back(make_seed_dose(type));

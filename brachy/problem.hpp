@@ -44,8 +44,8 @@ class Problem {
 
 /// Computes the dose matrix, on the threads of the calling task arena.
 Problem make_problem(const Case& input, Model model);
-/// The same, or nothing where the deadline passes first.
-std::optional<Problem> make_problem(const Case& input, Model model, const Deadline& deadline);
+/// The same on the case's layout, or nothing where the deadline passes first.
+std::optional<Problem> make_problem(const Case& input, Model model, Layout layout, const Deadline& deadline);
 
 /// The penalty of any seeds on the case's positions, without the dose matrix. The implant rules are not checked.
 double plan_penalty(const Case& input, Model model, std::span<const Seed> seeds);

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <cstdint>
 #include <numbers>
+#include <span>
+#include <utility>
 
 namespace seedplan {
 
@@ -21,6 +23,9 @@ class Random {
   double normal() {
     const double radius = std::sqrt(-2 * std::log(1 - uniform()));
     return radius * std::cos(2 * std::numbers::pi * uniform());
+  }
+  void shuffle(std::span<int> items) {
+    for (int i = 1; i < std::ssize(items); ++i) std::swap(items[i], items[below(i + 1)]);
   }
 
  private:

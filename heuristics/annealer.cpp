@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "heuristics/crossover.hpp"
+
 namespace seedplan {
 namespace {
 
@@ -10,21 +12,27 @@ constexpr double kWorkPerDraw = 170;
 
 // Temperatures are in units of a poor move's cost. Above the hottest a plan is forgotten within a few sweeps, and
 // below the coldest it no longer changes.
-constexpr double kColdest = 0.048;
+constexpr double kColdest = 0.056;
 constexpr double kHottest = 0.165;
+// Moving a whole needle costs more than moving a seed.
+constexpr double kHottestWithNeedles = 0.33;
 constexpr double kQuench = 0.2;
 // Plans are recounted only below this heat, as few hotter ones would be the best.
 constexpr double kRecordingHeat = 0.7;
 // The share of moves whose far blocks may give back more than is expected.
 constexpr double kMissedFarGains = 0.09;
+// The share of a ramp that lies inside its bound. Any one value ranks a few of the best plans too low, so each run
+// draws its own.
+constexpr double kLeastInset = 0.15;
+constexpr double kMostInset = 0.55;
 
 // Between the value at heat 0 and at heat 1, in equal ratios.
 double at_heat(double heat, double cold, double hot) { return cold * std::pow(hot / cold, heat); }
 
-// The ramp is nearly centred on the bound, so that it leans neither way. Sizes are shares of the prescription.
-Ramp ramp_at(double heat, const Scales& scales) {
-  const double width_gy = scales.dose_gy * at_heat(heat, 0.011, 0.14);
-  return {width_gy, 0.46 * width_gy, scales.weight / scales.dose_gy * at_heat(heat, 400, 26)};
+// Widths are shares of the prescription.
+Ramp ramp_at(double heat, const Scales& scales, double inset = (kLeastInset + kMostInset) / 2) {
+  const double width_gy = scales.dose_gy * at_heat(heat, 0.011, 0.125);
+  return {width_gy, inset * width_gy, scales.weight / scales.dose_gy * at_heat(heat, 600, 33)};
 }
 
 // Exponentially distributed thresholds; a logarithm for each move would cost a fifth of its time.
@@ -74,6 +82,11 @@ Selection Annealer::greedy(const Selection& start, WorkMeter& meter) {
   return loading_.selection();
 }
 
+Selection Annealer::crossed(Selection first, Selection second, double work, WorkMeter& meter) {
+  dose_.set_ramp(ramp_at(0.45, matrix_.scales()));
+  return seedplan::crossed(dose_, loading_.layout(), std::move(first), std::move(second), work, random_, meter);
+}
+
 // Descends for a moment, then takes the lower quartile of the uphill moves, which heavy points do not distort.
 void Annealer::calibrate(WorkMeter& meter) {
   constexpr int kSample = 2000;
@@ -104,6 +117,7 @@ void Annealer::begin(AnnealRun run, WorkMeter& meter) {
   if (move_scale_ == 0) calibrate(meter);
   moves_.focus_on(std::move(run.focus));
   heat_ = run.heat;
+  inset_ = random_.uniform(kLeastInset, kMostInset);
   // Setting a ramp costs as much as a thousand moves, so short runs take few steps.
   stages_ = static_cast<int>(std::clamp(run.work / (5e4 * matrix_.blocks()), 6.0, 40.0));
   stage_work_ = run.work / stages_;
@@ -114,9 +128,10 @@ void Annealer::begin(AnnealRun run, WorkMeter& meter) {
 void Annealer::enter_stage(WorkMeter& meter) {
   const double heat = heat_ * (1 - static_cast<double>(stage_) / (stages_ - 1));
   const bool last = stage_ == stages_ - 1;
-  temperature_ = move_scale_ * at_heat(heat, kColdest, kHottest) * (last ? kQuench : 1);
+  const double hottest = loading_.layout().needles_matter() ? kHottestWithNeedles : kHottest;
+  temperature_ = move_scale_ * at_heat(heat, kColdest, hottest) * (last ? kQuench : 1);
   if (matrix_.problem().objective().loss == Loss::count) {
-    Ramp ramp = ramp_at(heat, matrix_.scales());
+    Ramp ramp = ramp_at(heat, matrix_.scales(), inset_);
     if (last) ramp = {ramp.width_gy / 4, ramp.width_gy / 8, ramp.steepest * 30};
     dose_.set_ramp(ramp);
   }

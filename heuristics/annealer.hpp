@@ -31,6 +31,8 @@ class Annealer {
 
   /// Adds to the start, again and again, the best of a sample of seeds while that helps.
   Selection greedy(const Selection& start, WorkMeter& meter);
+  /// The best of many ways to join a part of one plan to the rest of another.
+  Selection crossed(Selection first, Selection second, double work, WorkMeter& meter);
 
   void begin(AnnealRun run, WorkMeter& meter);
   /// Goes on until the run is finished or the meter is exhausted.
@@ -60,6 +62,7 @@ class Annealer {
   std::array<double, 3> far_gain_{};
 
   double heat_ = 1;
+  double inset_ = 0;
   int stages_ = 0;
   int stage_ = 0;
   double stage_work_ = 0;

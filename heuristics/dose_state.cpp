@@ -26,6 +26,12 @@ Side side_of(Loss loss, double weight, double step_gy, const Ramp& ramp) {
   return {steps, weight / steps};
 }
 
+// A steep ramp starts nearer to its bound, since the best plans tend to touch the bounds of heavy points.
+double inset_for(const PointGoal& goal, const Ramp& ramp) {
+  const bool steep = std::max(goal.under_weight, goal.over_weight) > ramp.steepest * ramp.width_gy;
+  return steep ? 0.3 * ramp.inset_gy : ramp.inset_gy;
+}
+
 }  // namespace
 
 DoseState::DoseState(const SearchMatrix& matrix, const MoveKernel& kernel)
@@ -73,7 +79,7 @@ void DoseState::set_goals(int block, const Ramp& ramp) {
     if (matrix_.point_of(slot) < 0) continue;
     const PointGoal& goal = problem.goal(matrix_.point_of(slot));
     const double step_gy = matrix_.step_gy(slot);
-    const double inset_gy = loss == Loss::count ? ramp.inset_gy : 0;
+    const double inset_gy = loss == Loss::count ? inset_for(goal, ramp) : 0;
     const bool two_sided = goal.lower_gy > 0 && goal.under_weight > 0 && goal.over_weight > 0;
     const double kept_gy = two_sided ? std::min(inset_gy, (goal.upper_gy - goal.lower_gy) / 4) : inset_gy;
     // The kernel needs lower <= upper, so a side without weight is moved out of the way.

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "brachy/random.hpp"
@@ -21,8 +20,5 @@ class Elite {
  private:
   std::vector<ScoredPlan> plans_;
 };
-
-/// The seeds of `first` on one side of a random plane and those of `second` on the other, repaired.
-Selection spliced(const Layout& layout, std::span<const int> first, std::span<const int> second, Random& random);
 
 }  // namespace seedplan

@@ -24,6 +24,7 @@ MoveGenerator::MoveGenerator(const SearchMatrix& matrix, const Loading& loading,
       loading_(loading),
       random_(random),
       needles_matter_(layout_.needles_matter()),
+      closed_(layout_.columns()),
       costs_per_column_(round_up(matrix.neighbour_count(), kCostLanes)),
       shift_cost_(costs_per_column_ * layout_.columns(), std::numeric_limits<float>::infinity()) {
   for (int column = 0; column < layout_.columns(); ++column) {
@@ -33,6 +34,8 @@ MoveGenerator::MoveGenerator(const SearchMatrix& matrix, const Loading& loading,
 
 void MoveGenerator::focus_on(std::vector<int> columns) {
   focus_ = std::move(columns);
+  closed_.assign(layout_.columns(), static_cast<char>(!focus_.empty()));
+  for (const int column : focus_) closed_[column] = 0;
   plan_changed();
 }
 
@@ -59,13 +62,14 @@ int MoveGenerator::seed_near(int column) {
   const std::span<const int> neighbours = matrix_.neighbours(column);
   const int count = static_cast<int>(neighbours.size());
   for (int tried = 0, i = random_.below(count); tried < count; ++tried, i = i + 1 == count ? 0 : i + 1) {
-    if (loading_.has(neighbours[i])) return neighbours[i];
+    if (loading_.has(neighbours[i]) && closed_[neighbours[i]] == 0) return neighbours[i];
   }
   return -1;
 }
 
 bool MoveGenerator::add_if_free(Move& move, int column) const {
-  return !loading_.has(column) && std::ranges::find(move.added(), column) == move.added().end() && move.add(column);
+  return closed_[column] == 0 && !loading_.has(column) &&
+         std::ranges::find(move.added(), column) == move.added().end() && move.add(column);
 }
 
 bool MoveGenerator::shift_one(Move& move) {

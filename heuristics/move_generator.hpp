@@ -13,7 +13,7 @@ class MoveGenerator {
  public:
   MoveGenerator(const SearchMatrix& matrix, const Loading& loading, Random& random);
 
-  /// Moves start only from these columns; none means anywhere.
+  /// Moves use only these columns; none means all. A seed that could leave them would never be drawn back.
   void focus_on(std::vector<int> columns);
   /// Must follow each change of the plan.
   void plan_changed();
@@ -53,6 +53,7 @@ class MoveGenerator {
   Random& random_;
   bool needles_matter_;
   std::vector<int> focus_;
+  std::vector<char> closed_;  ///< For each column, whether it is out of focus.
   std::vector<int> seeds_;
   const MoveKernel& kernel_ = vector_move_kernels().front();
   std::size_t costs_per_column_;

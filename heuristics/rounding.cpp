@@ -20,8 +20,8 @@ class RunningDose {
   RunningDose(const Problem& problem, std::span<const float> values) : problem_(problem), dose_gy_(problem.points()) {
     const Scales scales = scales_of(problem.objective());
     for (PointGoal goal : problem.objective().goals) {
-      goal.under_weight = std::min(goal.under_weight, 20 * scales.weight);
-      goal.over_weight = std::min(goal.over_weight, 20 * scales.weight);
+      goal.under_weight = std::min(goal.under_weight, scales.heavy_weight());
+      goal.over_weight = std::min(goal.over_weight, scales.heavy_weight());
       goals_.push_back(goal);
     }
     for (int column = 0; column < problem.columns(); ++column) {
@@ -58,8 +58,7 @@ std::vector<RoundingStep> rounding_steps(const Problem& problem, std::span<const
     if (values[column] > kWhole && values[column] < 1 - kWhole) fractional.push_back(column);
   }
   // Equal values must not stay in the order of the grid, or one end of the gland would get all the seeds.
-  Random random(0);
-  for (int i = 1; i < std::ssize(fractional); ++i) std::swap(fractional[i], fractional[random.below(i + 1)]);
+  Random(0).shuffle(fractional);
   std::ranges::stable_sort(fractional, std::greater{}, [&](int column) { return values[column]; });
   const auto wanted = static_cast<std::size_t>(std::ceil(share * static_cast<double>(fractional.size())));
   RunningDose dose(problem, values);

@@ -11,8 +11,6 @@ namespace {
 // The upper bound sits near a tenth of the 16-bit range, which leaves room for the sum of many close seeds.
 constexpr double kStepsToUpperBound = 6000;
 constexpr double kClippedSteps = 8000;
-// Points this much heavier than usual feel a move from anywhere in the gland.
-constexpr double kHeavyWeight = 20;
 // The faces and edges of a grid cube.
 constexpr int kNeighbours = 18;
 // A column's near blocks hold the points of about this many positions.
@@ -74,8 +72,9 @@ SearchMatrix::SearchMatrix(const Problem& problem)
       neighbour_count_(std::min({(kNeighbours + 1) * type_count(problem.layout()), problem.columns(), 64}) - 1),
       neighbours_(static_cast<std::size_t>(problem.columns()) * neighbour_count_) {
   std::iota(point_of_slot_.begin(), point_of_slot_.end(), 0);
+  // Heavy points feel a move from anywhere in the gland, so they get blocks of their own.
   const auto ordinary = std::stable_partition(point_of_slot_.begin(), point_of_slot_.end(), [&](int p) {
-    return std::max(problem.goal(p).under_weight, problem.goal(p).over_weight) > kHeavyWeight * scales_.weight;
+    return std::max(problem.goal(p).under_weight, problem.goal(p).over_weight) > scales_.heavy_weight();
   });
   const int heavy = static_cast<int>(ordinary - point_of_slot_.begin());
   heavy_blocks_ = round_up(heavy, kBlockPoints) / kBlockPoints;

@@ -150,9 +150,7 @@ void FirstOrderRun::descend(int variable) {
 
 void FirstOrderRun::sweep(WorkMeter& meter) {
   // A fixed order can cycle.
-  Random random(sweeps_done_);
-  for (int i = 1; i < std::ssize(free_binaries_); ++i)
-    std::swap(free_binaries_[i], free_binaries_[random.below(i + 1)]);
+  Random(sweeps_done_).shuffle(free_binaries_);
   for (const int binary : free_binaries_) descend(binary);
   const Variables& variables = *matrix_.program_.variables;
   for (int slack = variables.binaries; slack < variables.count(); ++slack) descend(slack);

@@ -23,12 +23,12 @@ class RoundBudget {
   RoundBudget(const SolveOptions& options, Clock::time_point started) : options_(options), started_(started) {
     // A work limit sets the count of rounds where there is one, so that a deterministic run does not depend on the
     // clock.
-    constexpr double kWorkPerSecond = 2000;
+    constexpr double kUnitsLikeOneSecond = 2000;
     const double seconds =
-        std::isfinite(options.work_limit) ? options.work_limit / kWorkPerSecond : options.time_limit_seconds;
+        std::isfinite(options.work_limit) ? options.work_limit / kUnitsLikeOneSecond : options.time_limit_seconds;
     rounds_ = static_cast<int>(std::clamp(3 * std::sqrt(seconds), 1.0, kMostRounds));
     if (options.deterministic && !std::isfinite(options.work_limit)) {
-      round_work_ = kWorkPerSecond * std::min(kSearchShare * seconds / rounds_, kLongestRoundSeconds);
+      round_work_ = kUnitsLikeOneSecond * std::min(kSearchShare * seconds / rounds_, kLongestRoundSeconds);
     } else {
       round_work_ = kSearchShare * options.work_limit / rounds_;
     }

@@ -13,7 +13,7 @@ namespace seedplan {
 
 struct SolveOptions {
   double time_limit_seconds = 10;  ///< Wall time; may be infinite.
-  /// A count of operations that does not depend on the machine; 1000 units take one core about a second.
+  /// A count of operations that does not depend on the machine; 1000 units take a core one to two seconds.
   double work_limit = std::numeric_limits<double>::infinity();
   double gap_limit = 0;        ///< Stop once (penalty - bound) / penalty is no larger.
   double memory_limit_mb = 0;  ///< 0 for half of the machine's memory.

@@ -14,10 +14,12 @@ constexpr std::array<std::string_view, 8> kMethodNames{"greedy",    "annealing",
                                                        "mirroring", "rounding",  "diving",          "subtree"};
 // About a hundred moves for each column: enough for a plan within a few percent.
 constexpr double kShortestRunPerColumn = 3e4;
-// Runs lengthen with the work already done, so that the plan is good whenever the solve is stopped.
-constexpr double kRunShareOfPastWork = 0.3;
+// Runs lengthen with the work already done, but slowly: many parents make better plans than a few long coolings.
+constexpr double kRunShareOfPastWork = 0.06;
 // Enough to mend the seam of a joined or rounded plan without forgetting the rest.
-constexpr double kMendingHeat = 0.4;
+constexpr double kMendingHeat = 0.45;
+// Of the work that mends a seam, spent first on choosing where to cut.
+constexpr double kCuttingShare = 0.4;
 constexpr double kSubtreeWork = 1e7;
 
 }  // namespace
@@ -26,10 +28,10 @@ PlanSearch::PlanSearch(const SearchMatrix& matrix, const Techniques& techniques,
     : matrix_(matrix), layout_(matrix.problem().layout()), random_(rng_seed), mirror_(near_mirror(layout_)) {
   for (int i = 0; i < searchers; ++i) searchers_.emplace_back(matrix, Random(rng_seed, i + 1));
   const auto share = [&](Method method, bool enabled, double value) { record_of(method).share = enabled ? value : 0; };
-  // Whole coolings find the best plans at the usual size. The others start small and must earn more.
-  share(Method::annealing, techniques.annealing, 0.55);
-  share(Method::local_annealing, techniques.local_annealing, 0.08);
-  share(Method::crossover, techniques.crossover, 0.3);
+  // Crossing the results of whole coolings finds the best plans. The others start small and must earn more.
+  share(Method::annealing, techniques.annealing, 0.35);
+  share(Method::local_annealing, techniques.local_annealing, 0.04);
+  share(Method::crossover, techniques.crossover, 0.5);
   share(Method::mirroring, techniques.mirroring, 0.01);
   share(Method::rounding, techniques.rounding, 0.01);
   share(Method::diving, techniques.diving, 0.005);
@@ -69,10 +71,10 @@ PlanSearch::Attempt PlanSearch::plan_attempt(Method method, const Situation& sit
   const double per_column =
       std::max(kShortestRunPerColumn, kRunShareOfPastWork * work_ / static_cast<double>(searchers_.size()) / columns);
   const double repair_per_column = std::sqrt(kShortestRunPerColumn * per_column);
-  Attempt attempt{method, {}, situation.proof_data, situation.fractional_plan};
+  Attempt attempt{method, {}, {}, situation.proof_data, situation.fractional_plan};
   AnnealRun& run = attempt.run;
   const int rank = elite_.pick(random_);
-  run = {elite_[rank], 0.7 * repair_per_column * columns, kMendingHeat, {}};
+  run = {elite_[rank], 0.13 * repair_per_column * columns, kMendingHeat, {}};
   switch (method) {
     case Method::greedy:
       run = {situation.incumbent.plan().selection, kShortestRunPerColumn * columns, 0.7, {}};
@@ -82,23 +84,24 @@ PlanSearch::Attempt PlanSearch::plan_attempt(Method method, const Situation& sit
       run.heat = 1;
       break;
     case Method::local_annealing:
-      run.focus = ball(static_cast<int>(random_.uniform(30, 100)));
-      run.work = repair_per_column * static_cast<double>(run.focus.size());
-      run.heat = 0.8;
+      run.focus = ball(static_cast<int>(random_.uniform(60, 160)));
+      run.work = 0.5 * repair_per_column * static_cast<double>(run.focus.size());
+      run.heat = 0.7;
       break;
     case Method::crossover:
-      run.start =
-          spliced(layout_, run.start, elite_[(rank + 1 + random_.below(elite_.size() - 1)) % elite_.size()], random_);
+      attempt.mate = elite_[(rank + 1 + random_.below(elite_.size() - 1)) % elite_.size()];
       break;
-    case Method::mirroring: {
-      Selection image;
-      for (const int column : run.start) image.push_back(mirror_[column]);
-      std::erase(image, -1);
-      run.start = spliced(layout_, run.start, image, random_);
+    case Method::mirroring:
+      for (const int column : run.start) attempt.mate.push_back(mirror_[column]);
+      std::erase(attempt.mate, -1);
+      attempt.mate = repaired(layout_, attempt.mate);
       break;
-    }
     case Method::subtree:
       run.focus = ball(subtree_columns_);
+      break;
+    case Method::rounding:
+    case Method::diving:
+      run.work *= 4;  // A rounded plan needs mending everywhere, and not only along a seam.
       break;
     default:
       break;
@@ -143,7 +146,11 @@ void PlanSearch::run_slice(Searcher& searcher, JobContext& context) const {
     if (attempt.method == Method::rounding) {
       start = round_plan(matrix_.problem(), attempt.fractional_plan->values, context.meter);
     }
-    context.incumbent.offer(start, name, context.meter);
+    if (attempt.mate.empty()) {
+      context.incumbent.offer(start, name, context.meter);
+    } else {
+      start = annealer.crossed(start, attempt.mate, kCuttingShare * attempt.run.work, context.meter);
+    }
     annealer.begin(attempt.run, context.meter);
   }
   annealer.advance(context.meter);

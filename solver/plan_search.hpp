@@ -35,6 +35,7 @@ class PlanSearch {
   struct Attempt {
     Method method = Method::greedy;
     AnnealRun run;
+    Selection mate;  ///< For a crossover or a mirroring, the plan to join to the start.
     const ProofData* proof_data = nullptr;
     std::shared_ptr<const RelaxedPoint> fractional_plan;
     bool begun = false;

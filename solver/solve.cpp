@@ -51,7 +51,7 @@ Plan solve(const Case& input, Model model, const SolveOptions& options, const So
   Plan plan;
   with_threads(threads, [&] {
     const Deadline deadline = Deadline::after(control.started, options.time_limit_seconds, control.stop);
-    if (const std::optional<Problem> problem = fits ? make_problem(input, model, deadline) : std::nullopt) {
+    if (const std::optional<Problem> problem = fits ? make_problem(input, model, layout, deadline) : std::nullopt) {
       plan = solve_in_arena(*problem, options, control, threads);
       return;
     }

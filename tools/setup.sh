@@ -8,7 +8,7 @@ test_packages=(python3-pytest python3-pytest-xdist python3-numpy python3-pydicom
   coinor-cbc glpk-utils)
 # shellcheck disable=SC2034
 sanitizer_options=(-DCMAKE_BUILD_TYPE=None "-DCMAKE_CXX_FLAGS=-Og -g1 -D_GLIBCXX_ASSERTIONS"
-  -DCMAKE_PROJECT_INCLUDE="$PWD/.ci/combined.cmake" -DSEEDPLAN_MPI=OFF -DSEEDPLAN_INSTALL=OFF)
+  -DSEEDPLAN_FILES_PER_UNIT=0 -DSEEDPLAN_MPI=OFF -DSEEDPLAN_INSTALL=OFF)
 
 # Installs the build's packages and those named, where they are missing.
 install_packages() {

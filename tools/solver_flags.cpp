@@ -66,7 +66,7 @@ void SolverFlags::declare(Options& options) {
   options.custom(
       "work-limit", "UNITS",
       [this](const std::string& text) { options_.work_limit = number_in(text, Range::at_least(0)); },
-      "Work that is counted the same on any machine; one core does about 1000 units a second");
+      "Work that is counted the same on any machine; 1000 units take a core one to two seconds");
   options.custom(
       "gap", "FRACTION", [this](const std::string& text) { options_.gap_limit = gap_in(text); },
       "Stop once (penalty - bound) / penalty is this small, such as 0.05 or 5% (default: 0)");

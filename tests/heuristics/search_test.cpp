@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "heuristics/annealer.hpp"
+#include "heuristics/crossover.hpp"
 #include "heuristics/elite.hpp"
 #include "heuristics/rounding.hpp"
 #include "tests/support/random_case.hpp"
@@ -56,6 +58,21 @@ TEST_CASE("every vector kernel agrees with the scalar one") {
   }
 }
 
+TEST_CASE("every vector kernel sifts costs like the scalar one") {
+  Random random(3);
+  for (const MoveKernel& kernel : vector_move_kernels()) {
+    for (const int count : {0, 1, 15, 16, 18, 37, 63}) {
+      INFO(kernel.name, ", ", count, " costs");
+      AlignedVector<float> costs(round_up(count, kCostLanes), INFINITY);
+      std::generate_n(costs.begin(), count, [&] { return static_cast<float>(random.below(9) - 2); });
+      AlignedVector<float> expected = costs;
+      CHECK(kernel.sift(costs.data(), count, 2, 0.5, 1) ==
+            scalar_move_kernel().sift(expected.data(), count, 2, 0.5, 1));
+      CHECK(costs == expected);
+    }
+  }
+}
+
 TEST_CASE("a move's predicted change is the change, and the energy follows the exact penalty") {
   for (const Model model : {Model{ModelKind::least_deviation}, Model{ModelKind::norm, 2}}) {
     const Searchable searchable(benchmark_case("paper-two-types"), model);
@@ -88,9 +105,10 @@ TEST_CASE("allowed moves keep every rule and price the costs") {
   CHECK(moves > 3000);
 }
 
-TEST_CASE("repair, rounding and splicing give plans that meet the rules") {
+TEST_CASE("repair, rounding and crossover give plans that meet the rules") {
   for (int seed = 0; seed < 100; ++seed) {
-    const Problem problem = make_problem(random_case(seed, {.most_columns = 16, .rules = true, .variety = true}), {});
+    const Searchable searchable(random_case(seed, {.most_columns = 16, .rules = true, .variety = true}), {});
+    const Problem& problem = searchable.problem;
     const Layout& layout = problem.layout();
     Random random(seed);
     Selection wanted;
@@ -104,9 +122,60 @@ TEST_CASE("repair, rounding and splicing give plans that meet the rules") {
     const Selection rounded = round_plan(problem, values, meter);
     CHECK_FALSE(layout.broken_rule(mended).has_value());
     CHECK_FALSE(layout.broken_rule(rounded).has_value());
-    CHECK_FALSE(layout.broken_rule(spliced(layout, mended, rounded, random)).has_value());
+    DoseState dose(searchable.matrix);
+    CHECK_FALSE(layout.broken_rule(crossed(dose, layout, mended, rounded, 1e4, random, meter)).has_value());
     CHECK(repaired(layout, mended) == mended);
   }
+}
+
+TEST_CASE("a crossover joins the sound halves of two plans") {
+  const Searchable searchable(benchmark_case("paper-4"), {ModelKind::least_deviation});
+  const Layout& layout = searchable.problem.layout();
+  WorkMeter meter;
+  const Selection whole = Annealer(searchable.matrix, Random(1)).greedy({}, meter);
+  Selection left = whole;
+  Selection right = whole;
+  std::erase_if(left, [&](int column) { return layout.candidates[column].xyz_mm.x > 6; });
+  std::erase_if(right, [&](int column) { return layout.candidates[column].xyz_mm.x < -6; });
+  REQUIRE(std::max(left.size(), right.size()) + 4 < whole.size());
+  DoseState dose(searchable.matrix);
+  Random random(1);
+  const Selection child = crossed(dose, layout, left, right, 1e6, random, meter);
+  CHECK(searchable.problem.penalty(child) < 1.001 * searchable.problem.penalty(whole));
+}
+
+TEST_CASE("moves stay within their focus") {
+  const Searchable searchable(benchmark_case("paper-4"), {});
+  const Layout& layout = searchable.problem.layout();
+  const std::vector<int> focus = closest_columns(layout, layout.candidates[90].xyz_mm, 40);
+  WorkMeter meter;
+  Loading loading(layout);
+  loading.reset(Annealer(searchable.matrix, Random(1)).greedy({}, meter));
+  Random random(1);
+  MoveGenerator generator(searchable.matrix, loading, random);
+  generator.focus_on(focus);
+  Selection touched;
+  Move move;
+  for (int i = 0; i < 2000; ++i) {
+    if (!generator.draw(move, 1e30F)) continue;
+    std::ranges::copy(move.added(), std::back_inserter(touched));
+    std::ranges::copy(move.removed(), std::back_inserter(touched));
+  }
+  CHECK(touched.size() > 1000);
+  CHECK(std::ranges::all_of(touched, [&](int column) { return std::ranges::count(focus, column) == 1; }));
+}
+
+TEST_CASE("the elite keeps the better of two close plans, and both of two distant ones") {
+  const auto plan = [](int first, double penalty) {
+    Selection selection(20);
+    std::iota(selection.begin(), selection.end(), first);
+    return ScoredPlan{selection, penalty};
+  };
+  Elite elite;
+  for (const ScoredPlan& added : {plan(0, 5), plan(1, 4), plan(2, 6), plan(10, 7)}) elite.add(added);
+  REQUIRE(elite.size() == 2);
+  CHECK(elite[0].front() == 1);
+  CHECK(elite[1].front() == 10);
 }
 
 TEST_CASE("rounding keeps the dose where rounding at one half would drop every seed") {

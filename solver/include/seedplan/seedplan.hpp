@@ -76,7 +76,7 @@ struct Position {
 
 struct SolveOptions {
   double time_limit_seconds = 10;  ///< Wall time; may be infinite.
-  /// Does not depend on the machine; 1000 units take one core about a second.
+  /// Does not depend on the machine; 1000 units take a core one to two seconds.
   double work_limit = std::numeric_limits<double>::infinity();
   double gap_limit = 0;        ///< Stop once (penalty - bound) / penalty is no larger.
   double memory_limit_mb = 0;  ///< 0 for half of the machine's memory.
