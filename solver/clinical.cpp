@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 #include <optional>
 #include <utility>
 
@@ -11,63 +10,12 @@
 #include "brachy/problem.hpp"
 #include "brachy/threads.hpp"
 #include "solver/clinical_model.hpp"
+#include "solver/round_budget.hpp"
 
 namespace seedplan {
 namespace {
 
 constexpr Model kClinical{ModelKind::clinical};
-
-/// How the limits are shared out. The rounds search; what they leave goes to the last solve, which also proves.
-class RoundBudget {
- public:
-  RoundBudget(const SolveOptions& options, Clock::time_point started) : options_(options), started_(started) {
-    // A work limit sets the count of rounds where there is one, so that a deterministic run does not depend on the
-    // clock.
-    constexpr double kUnitsLikeOneSecond = 2000;
-    const double seconds =
-        std::isfinite(options.work_limit) ? options.work_limit / kUnitsLikeOneSecond : options.time_limit_seconds;
-    rounds_ = static_cast<int>(std::clamp(3 * std::sqrt(seconds), 1.0, kMostRounds));
-    if (options.deterministic && !std::isfinite(options.work_limit)) {
-      round_work_ = kUnitsLikeOneSecond * std::min(kSearchShare * seconds / rounds_, kLongestRoundSeconds);
-    } else {
-      round_work_ = kSearchShare * options.work_limit / rounds_;
-    }
-  }
-
-  int rounds() const { return rounds_; }
-  double seconds_left() const { return options_.time_limit_seconds - seconds_since(started_); }
-
-  SolveOptions for_round(int round) const {
-    SolveOptions options = options_;
-    options.techniques.proof = options_.techniques.proof && !options_.techniques.heuristics;
-    options.gap_limit = 0;
-    options.rng_seed += static_cast<std::uint64_t>(round) << 32U;
-    options.work_limit = round_work_;
-    if (std::isinf(round_work_) || (!options_.deterministic && std::isfinite(options_.time_limit_seconds))) {
-      const double now = seconds_since(started_);
-      const double share = (kSearchShare * options_.time_limit_seconds - now) / (rounds_ - round);
-      options.time_limit_seconds = now + std::clamp(share, 0.0, kLongestRoundSeconds);
-    }
-    return options;
-  }
-
-  SolveOptions for_last_solve(double work_done, double seconds_to_judge) const {
-    SolveOptions options = options_;
-    options.work_limit = std::max(options_.work_limit - work_done, 0.0);
-    options.time_limit_seconds = std::max(options_.time_limit_seconds - seconds_to_judge, 0.0);
-    return options;
-  }
-
- private:
-  static constexpr double kSearchShare = 0.8;
-  static constexpr double kMostRounds = 24;
-  static constexpr double kLongestRoundSeconds = 5;
-
-  SolveOptions options_;
-  Clock::time_point started_;
-  int rounds_ = 1;
-  double round_work_ = 0;
-};
 
 void add_stats(SolveStats& total, const SolveStats& part) {
   total.nodes += part.nodes;

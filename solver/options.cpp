@@ -13,21 +13,18 @@ namespace {
 struct Technique {
   TechniqueInfo info;
   std::function<void(Techniques&, int)> set;
-  std::function<int(const Techniques&)> get;
 };
 
 Technique toggle(std::string name, bool Techniques::*member, std::string help) {
   return {{std::move(name), {"on", "off"}, std::move(help)},
-          [member](Techniques& techniques, int choice) { techniques.*member = choice == 0; },
-          [member](const Techniques& techniques) { return techniques.*member ? 0 : 1; }};
+          [member](Techniques& techniques, int choice) { techniques.*member = choice == 0; }};
 }
 
 // The choices are in the order of the enumeration's values.
 template <class Enum>
 Technique choice(std::string name, Enum Techniques::*member, std::vector<std::string> choices, std::string help) {
   return {{std::move(name), std::move(choices), std::move(help)},
-          [member](Techniques& techniques, int index) { techniques.*member = static_cast<Enum>(index); },
-          [member](const Techniques& techniques) { return static_cast<int>(techniques.*member); }};
+          [member](Techniques& techniques, int index) { techniques.*member = static_cast<Enum>(index); }};
 }
 
 const std::vector<Technique>& table() {
@@ -49,7 +46,7 @@ const std::vector<Technique>& table() {
       toggle("heuristics", &Techniques::heuristics, "All search for plans outside the tree"),
       toggle("annealing", &Techniques::annealing, "Anneal the whole gland from a high temperature"),
       toggle("local-annealing", &Techniques::local_annealing, "Anneal one part of a good plan"),
-      toggle("crossover", &Techniques::crossover, "Join halves of two good plans"),
+      toggle("crossover", &Techniques::crossover, "Join parts of two good plans"),
       toggle("mirroring", &Techniques::mirroring, "Start from a good plan's mirror image"),
       toggle("rounding", &Techniques::rounding, "Round the nodes' relaxations by dose"),
       toggle("diving", &Techniques::diving, "Round a little at a time, solving the relaxation again in between"),
@@ -75,13 +72,6 @@ void set_technique(Techniques& techniques, std::string_view name, std::string_vi
     throw InputError(fmt::format("{} cannot be '{}'; choose one of {}", name, choice, fmt::join(choices, ", ")));
   }
   found->set(techniques, static_cast<int>(chosen - choices.begin()));
-}
-
-std::vector<std::pair<std::string, std::string>> technique_choices(const Techniques& techniques) {
-  std::vector<std::pair<std::string, std::string>> chosen;
-  for (const Technique& entry : table())
-    chosen.emplace_back(entry.info.name, entry.info.choices[entry.get(techniques)]);
-  return chosen;
 }
 
 }  // namespace seedplan

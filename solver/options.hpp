@@ -33,7 +33,5 @@ struct TechniqueInfo {
 std::vector<TechniqueInfo> technique_list();
 /// Throws InputError for an unknown name or choice.
 void set_technique(Techniques& techniques, std::string_view name, std::string_view choice);
-/// The name and choice of every technique.
-std::vector<std::pair<std::string, std::string>> technique_choices(const Techniques& techniques);
 
 }  // namespace seedplan

@@ -28,6 +28,8 @@ struct Techniques {
   bool rounding = true;
   bool diving = true;
   bool subtree_search = true;
+
+  friend bool operator==(const Techniques&, const Techniques&) = default;
 };
 
 }  // namespace seedplan

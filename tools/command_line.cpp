@@ -10,7 +10,7 @@
 
 #include "brachy/errors.hpp"
 #include "brachy/io/words.hpp"
-#include "tools/process.hpp"
+#include "tools/console.hpp"
 
 namespace seedplan {
 namespace {

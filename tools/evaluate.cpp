@@ -10,9 +10,9 @@
 #include "brachy/io/text_file.hpp"
 #include "brachy/source.hpp"
 #include "solver/clinical.hpp"
+#include "tools/console.hpp"
 #include "tools/plan_input.hpp"
 #include "tools/plan_outputs.hpp"
-#include "tools/process.hpp"
 #include "tools/solver_flags.hpp"
 #include "tools/verb.hpp"
 

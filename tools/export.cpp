@@ -12,7 +12,7 @@
 #include "lp/io/model_writer.hpp"
 #include "lp/linear_model.hpp"
 #include "tools/case_flags.hpp"
-#include "tools/process.hpp"
+#include "tools/console.hpp"
 #include "tools/solver_flags.hpp"
 #include "tools/verb.hpp"
 

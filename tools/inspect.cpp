@@ -15,7 +15,7 @@
 #include "brachy/needles.hpp"
 #include "brachy/organs.hpp"
 #include "brachy/source.hpp"
-#include "tools/process.hpp"
+#include "tools/console.hpp"
 #include "tools/verb.hpp"
 
 namespace seedplan {

@@ -15,7 +15,7 @@
 #include "brachy/io/words.hpp"
 #include "brachy/limits.hpp"
 #include "tools/command_line.hpp"
-#include "tools/process.hpp"
+#include "tools/console.hpp"
 #include "tools/verb.hpp"
 
 namespace seedplan {

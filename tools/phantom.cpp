@@ -15,7 +15,7 @@
 #include "brachy/limits.hpp"
 #include "brachy/objective.hpp"
 #include "tools/case_flags.hpp"
-#include "tools/process.hpp"
+#include "tools/console.hpp"
 #include "tools/verb.hpp"
 
 namespace seedplan {

@@ -4,7 +4,7 @@
 #include "brachy/io/output_file.hpp"
 #include "brachy/io/plan_file.hpp"
 #include "brachy/threads.hpp"
-#include "tools/process.hpp"
+#include "tools/console.hpp"
 #include "tools/solve_monitor.hpp"
 
 namespace seedplan {

@@ -12,6 +12,7 @@
 #include "brachy/io/plan_seeds.hpp"
 #include "brachy/io/structure_set.hpp"
 #include "tools/case_flags.hpp"
+#include "tools/console.hpp"
 #include "tools/plan_run.hpp"
 #include "tools/process.hpp"
 #include "tools/solver_flags.hpp"

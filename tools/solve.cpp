@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "tools/case_flags.hpp"
+#include "tools/console.hpp"
 #include "tools/plan_run.hpp"
 #include "tools/process.hpp"
 #include "tools/solver_flags.hpp"

@@ -11,6 +11,7 @@
 
 #include "brachy/io/json.hpp"
 #include "brachy/io/output_file.hpp"
+#include "tools/console.hpp"
 #include "tools/process.hpp"
 
 namespace seedplan {

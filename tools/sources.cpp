@@ -3,7 +3,7 @@
 #include "brachy/io/source_file.hpp"
 #include "brachy/source.hpp"
 #include "brachy/tg43.hpp"
-#include "tools/process.hpp"
+#include "tools/console.hpp"
 #include "tools/seed_flags.hpp"
 #include "tools/text_table.hpp"
 #include "tools/verb.hpp"

@@ -10,6 +10,7 @@
 #include "brachy/io/plan_file.hpp"
 #include "brachy/io/words.hpp"
 #include "tools/case_flags.hpp"
+#include "tools/console.hpp"
 #include "tools/process.hpp"
 #include "tools/solver_flags.hpp"
 #include "tools/text_table.hpp"

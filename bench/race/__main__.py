@@ -116,12 +116,15 @@ def tables(arguments: argparse.Namespace) -> None:
 
 def sizes(arguments: argparse.Namespace) -> None:
     runner = make_runner(arguments, [], "sizes")
+    limits = {}
     for scale in sorted(set(arguments.scales)):
         path = make_phantom(runner.program, runner.store.root / "cases", scale)
         runner.cases[path.stem] = path
-    limits = (arguments.limit, arguments.long_limit)
-    rows = measure_sizes(runner, list(dict.fromkeys(arguments.models)), arguments.threads, limits)
-    print(write_size_tables(runner, rows, arguments.threads, limits), end="")
+        limits[path.stem] = arguments.limit * scale / max(arguments.scales)
+    rows = []
+    for model in dict.fromkeys(arguments.models):
+        rows += measure_sizes(runner, limits, model, arguments.threads, arguments.long_limit)
+    print(write_size_tables(runner, rows, arguments.threads, arguments.long_limit), end="")
     if can_plot():
         from race.plots import write_size_plot
 
@@ -191,8 +194,20 @@ def make_parser() -> Parser:
     command = commands.add_parser("sizes", parents=[solving], help="time and memory on phantoms of growing size")
     command.add_argument("--scales", nargs="+", type=positive(float), default=[1, 2, 5, 10], help="default: 1 2 5 10")
     command.add_argument("--models", nargs="+", choices=MODELS, default=["1", "2"])
-    command.add_argument("--limit", type=positive(float), default=30, metavar="SECONDS", help="default: 30")
-    command.add_argument("--long-limit", type=positive(float), default=300, metavar="SECONDS", help="default: 300")
+    command.add_argument(
+        "--limit",
+        type=positive(float),
+        default=30,
+        metavar="SECONDS",
+        help="for the largest size, and in proportion for the others (default: 30)",
+    )
+    command.add_argument(
+        "--long-limit",
+        type=positive(float),
+        default=300,
+        metavar="SECONDS",
+        help="of a second run at the largest size (default: 300)",
+    )
     command.set_defaults(action=sizes)
 
     command = commands.add_parser("studies", parents=[shared], help="the sweeps of weights, seed types and models")

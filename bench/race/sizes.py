@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import astuple, dataclass, fields
+from dataclasses import astuple, dataclass, fields, replace
 from pathlib import Path
 
 from race.analysis import penalty_of, seconds_to_reach
@@ -23,12 +23,13 @@ class SizeRow:
     model: str
     positions: int
     points: int
+    limit: float
     first_plan_seconds: float
     near_best_seconds: float
     penalty: float
-    long_penalty: float
     peak_mb: float
-    long_peak_mb: float
+    long_penalty: float | None
+    long_peak_mb: float | None
 
 
 def make_phantom(program: Program, folder: Path, scale: float) -> Path:
@@ -40,42 +41,40 @@ def make_phantom(program: Program, folder: Path, scale: float) -> Path:
     return path
 
 
-def size_row(case: Path, short: Result, long: Result) -> SizeRow:
+def size_row(case: Path, result: Result, long: Result | None) -> SizeRow:
     content = json.loads(case.read_text())
-    best = min(penalty_of(short), penalty_of(long))
+    best = min(penalty_of(result), penalty_of(long or result))
     return SizeRow(
-        model=short.run.model,
+        model=result.run.model,
         positions=len(content["positions_mm"]),
         points=sum(len(group["points_mm"]) for group in content["point_groups"]),
-        first_plan_seconds=seconds_to_reach(short.penalties, math.inf),
-        near_best_seconds=seconds_to_reach(short.penalties, NEAR * best),
-        penalty=penalty_of(short),
-        long_penalty=penalty_of(long),
-        peak_mb=short.peak_mb or math.nan,
-        long_peak_mb=long.peak_mb or math.nan,
+        limit=result.run.limit,
+        first_plan_seconds=seconds_to_reach(result.penalties, math.inf),
+        near_best_seconds=seconds_to_reach(result.penalties, NEAR * best),
+        penalty=penalty_of(result),
+        peak_mb=result.peak_mb or math.nan,
+        long_penalty=long.penalty if long else None,
+        long_peak_mb=long.peak_mb if long else None,
     )
 
 
-def measure_sizes(runner: Runner, models: list[str], threads: int, limits: tuple[float, float]) -> list[SizeRow]:
-    """Two runs each, because a search that knows its limit spends the first seconds of a long one differently."""
-    runs = [
-        Run(SEEDPLAN, case, model, threads, limit, seed=1, experiment="sizes")
-        for model in models
-        for case in runner.cases
-        for limit in limits
-    ]
-    results = runner.run_all(runs)
-    return [size_row(runner.cases[a.run.case], a, b) for a, b in zip(results[::2], results[1::2], strict=True)]
+def measure_sizes(
+    runner: Runner, limits: dict[str, float], model: str, threads: int, long_limit: float
+) -> list[SizeRow]:
+    """The last case runs twice, because a search that knows its limit spends the start of a long one differently."""
+    runs = [Run(SEEDPLAN, case, model, threads, limit, seed=1, experiment="sizes") for case, limit in limits.items()]
+    *results, long = runner.run_all([*runs, replace(runs[-1], limit=long_limit)])
+    return [size_row(runner.cases[each.run.case], each, long if each is results[-1] else None) for each in results]
 
 
-def write_size_tables(runner: Runner, rows: list[SizeRow], threads: int, limits: tuple[float, float]) -> str:
-    header = ["Model", "Positions", "Points", "First plan, s", "Within 5% of the best, s"]
-    header += [f"{figure} at {limit:g} s" for figure in ("Penalty", "Peak MB") for limit in limits]
-    forms = (amount, amount, rounded, rounded, amount, amount, rounded, rounded)
+def write_size_tables(runner: Runner, rows: list[SizeRow], threads: int, long_limit: float) -> str:
+    header = ["Model", "Positions", "Points", "Limit, s", "First plan, s", "Within 5% of the best, s", "Penalty"]
+    header += ["Peak MB", f"Penalty at {long_limit:g} s", f"Peak MB at {long_limit:g} s"]
+    forms = (amount, amount, amount, rounded, rounded, amount, rounded, amount, rounded)
     cells = [[row.model, *(form(value) for form, value in zip(forms, astuple(row)[1:], strict=True))] for row in rows]
     text = (
         f"# Growth with size\n\nseedplan {runner.program.version}, threads: {threads}, on {describe_machine()}.\n"
-        f"Times are those of the {limits[0]:g} s run, from the start of its process.\n\n{markdown_table(header, cells)}"
+        f"Times count from the start of the process.\n\n{markdown_table(header, cells)}"
     )
     write_whole(runner.store.root / "sizes.md", text)
     write_whole(runner.store.root / "sizes.csv", csv_table([f.name for f in fields(SizeRow)], map(astuple, rows)))

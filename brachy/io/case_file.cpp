@@ -201,8 +201,4 @@ void write_case_file(const std::string& path, const Case& input) { write_file(pa
 
 std::string point_kind_name(PointKind kind) { return point_kind_names()[static_cast<int>(kind)]; }
 
-PointKind parse_point_kind(std::string_view name) {
-  return static_cast<PointKind>(index_of_name("kind", name, point_kind_names()));
-}
-
 }  // namespace seedplan

@@ -19,7 +19,5 @@ Json case_json(const Case& input);
 void write_case_file(const std::string& path, const Case& input);
 
 std::string point_kind_name(PointKind kind);
-/// Throws InputError for an unknown name.
-PointKind parse_point_kind(std::string_view name);
 
 }  // namespace seedplan

@@ -144,11 +144,13 @@ TEST_CASE("rules that leave no choice give their one plan") {
 
 TEST_CASE("techniques are set by name, and their first choices are the defaults") {
   Techniques techniques;
-  const std::vector<TechniqueInfo> list = technique_list();
-  for (std::size_t i = 0; i < list.size(); ++i) {
-    CHECK(technique_choices(techniques)[i].second == list[i].choices.front());
-    set_technique(techniques, list[i].name, list[i].choices.back());
-    CHECK(technique_choices(techniques)[i].second == list[i].choices.back());
+  for (const TechniqueInfo& technique : technique_list()) {
+    CAPTURE(technique.name);
+    const Techniques before = techniques;
+    set_technique(techniques, technique.name, technique.choices.front());
+    CHECK(techniques == before);
+    set_technique(techniques, technique.name, technique.choices.back());
+    CHECK_FALSE(techniques == before);
   }
   CHECK_THROWS_AS(set_technique(techniques, "symmetry", "maybe"), InputError);
   CHECK_THROWS_AS(set_technique(techniques, "magic", "on"), InputError);

@@ -8,6 +8,7 @@
 #include "brachy/io/words.hpp"
 #include "brachy/limits.hpp"
 #include "brachy/threads.hpp"
+#include "tools/console.hpp"
 #include "tools/process.hpp"
 #include "tools/sweep/dispatch.hpp"
 #include "tools/sweep/sweep_file.hpp"
