@@ -13,7 +13,7 @@ class Elite {
   /// A plan replaces those close to it if it beats them, so that one family does not crowd out the rest.
   void add(ScoredPlan plan);
   int size() const { return static_cast<int>(plans_.size()); }
-  const Selection& operator[](int rank) const { return plans_[rank].selection; }
+  const ScoredPlan& operator[](int rank) const { return plans_[rank]; }
   /// A rank that leans toward the best.
   int pick(Random& random) const { return std::min(random.below(size()), random.below(size())); }
 

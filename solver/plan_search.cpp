@@ -22,10 +22,19 @@ constexpr double kMendingHeat = 0.45;
 constexpr double kCuttingShare = 0.4;
 constexpr double kSubtreeWork = 1e7;
 
+// A larger gland has more parts to get right and more ways to join them, and each try costs more.
+double least_patience(double columns) {
+  return std::max(12 * std::pow(columns, 3), 10 * kShortestRunPerColumn * columns);
+}
+
 }  // namespace
 
 PlanSearch::PlanSearch(const SearchMatrix& matrix, const Techniques& techniques, int searchers, std::uint64_t rng_seed)
-    : matrix_(matrix), layout_(matrix.problem().layout()), random_(rng_seed), mirror_(near_mirror(layout_)) {
+    : matrix_(matrix),
+      layout_(matrix.problem().layout()),
+      random_(rng_seed),
+      mirror_(near_mirror(layout_)),
+      population_(least_patience(layout_.columns())) {
   for (int i = 0; i < searchers; ++i) searchers_.emplace_back(matrix, Random(rng_seed, i + 1));
   const auto share = [&](Method method, bool enabled, double value) { record_of(method).share = enabled ? value : 0; };
   // Crossing the results of whole coolings finds the best plans. The others start small and must earn more.
@@ -39,7 +48,9 @@ PlanSearch::PlanSearch(const SearchMatrix& matrix, const Techniques& techniques,
 }
 
 bool PlanSearch::is_possible(Method method, const Situation& situation) const {
-  if (method == Method::crossover) return elite_.size() > 1;
+  const int parents = population_.parents().size();
+  if (method == Method::crossover) return parents > 1;
+  if (method == Method::local_annealing || method == Method::mirroring) return parents > 0;
   if (method == Method::subtree) return situation.proof_data != nullptr;
   if (method == Method::rounding || method == Method::diving) return situation.fractional_plan != nullptr;
   return true;
@@ -68,13 +79,18 @@ std::vector<int> PlanSearch::ball(int columns) {
 
 PlanSearch::Attempt PlanSearch::plan_attempt(Method method, const Situation& situation) {
   const double columns = layout_.columns();
-  const double per_column =
-      std::max(kShortestRunPerColumn, kRunShareOfPastWork * work_ / static_cast<double>(searchers_.size()) / columns);
+  const double past_work = std::max(population_.epoch_work(), 0.2 * work_);
+  const double per_column = std::max(
+      kShortestRunPerColumn, kRunShareOfPastWork * past_work / static_cast<double>(searchers_.size()) / columns);
   const double repair_per_column = std::sqrt(kShortestRunPerColumn * per_column);
-  Attempt attempt{method, {}, {}, situation.proof_data, situation.fractional_plan};
+  Attempt attempt{method, {}, {}, situation.proof_data, situation.fractional_plan, population_.epoch()};
   AnnealRun& run = attempt.run;
-  const int rank = elite_.pick(random_);
-  run = {elite_[rank], 0.13 * repair_per_column * columns, kMendingHeat, {}};
+  const Elite& parents = population_.parents();
+  const int rank = parents.pick(random_);
+  run = {(parents.size() > 0 ? parents[rank] : situation.incumbent.plan()).selection,
+         0.13 * repair_per_column * columns,
+         kMendingHeat,
+         {}};
   switch (method) {
     case Method::greedy:
       run = {situation.incumbent.plan().selection, kShortestRunPerColumn * columns, 0.7, {}};
@@ -89,7 +105,7 @@ PlanSearch::Attempt PlanSearch::plan_attempt(Method method, const Situation& sit
       run.heat = 0.7;
       break;
     case Method::crossover:
-      attempt.mate = elite_[(rank + 1 + random_.below(elite_.size() - 1)) % elite_.size()];
+      attempt.mate = parents[(rank + 1 + random_.below(parents.size() - 1)) % parents.size()].selection;
       break;
     case Method::mirroring:
       for (const int column : run.start) attempt.mate.push_back(mirror_[column]);
@@ -116,7 +132,7 @@ std::optional<Job> PlanSearch::next_job(const Situation& situation, double budge
     if (searcher.busy) continue;
     if (const ScoredPlan& best = situation.incumbent.plan(); best.penalty < best_penalty_) {
       best_penalty_ = best.penalty;
-      if (elite_.size() == 0 || searcher.started) elite_.add(best);
+      if (searcher.started) population_.add(best, population_.epoch());
     }
     if (!searcher.attempt) {
       searcher.attempt = plan_attempt(searcher.started ? choose_method(situation) : Method::greedy, situation);
@@ -165,17 +181,18 @@ void PlanSearch::commit_slice(Searcher& searcher, const JobContext& context) {
   Record& record = record_of(attempt.method);
   searcher.busy = false;
   work_ += context.meter.spent();
+  population_.spend(context.meter.spent());
   const bool subtree = attempt.method == Method::subtree;
   if (context.incumbent.plan().penalty < best_penalty_) {
     best_penalty_ = context.incumbent.plan().penalty;
-    elite_.add(context.incumbent.plan());
+    population_.add(context.incumbent.plan(), attempt.epoch);
     ++record.successes;
   }
   if (subtree) {
     record.work += context.meter.spent() - attempt.run.work;
     subtree_columns_ = std::clamp(subtree_columns_ + (attempt.complete ? 2 : -2), 8, 80);
   } else if (searcher.annealer.finished()) {
-    elite_.add(searcher.annealer.best());
+    population_.add(searcher.annealer.best(), attempt.epoch);
   } else {
     return;
   }

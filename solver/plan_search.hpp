@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "heuristics/annealer.hpp"
-#include "heuristics/elite.hpp"
+#include "heuristics/population.hpp"
 #include "solver/job.hpp"
 #include "solver/proof_data.hpp"
 
@@ -38,6 +38,7 @@ class PlanSearch {
     Selection mate;  ///< For a crossover or a mirroring, the plan to join to the start.
     const ProofData* proof_data = nullptr;
     std::shared_ptr<const RelaxedPoint> fractional_plan;
+    int epoch = 0;
     bool begun = false;
     bool complete = false;  ///< For a subtree.
   };
@@ -68,7 +69,7 @@ class PlanSearch {
   std::vector<int> mirror_;
   std::deque<Searcher> searchers_;
   std::size_t turn_ = 0;
-  Elite elite_;
+  Population population_;
   std::array<Record, static_cast<std::size_t>(Method::count)> records_{};
   double work_ = 0;
   double best_penalty_ = std::numeric_limits<double>::infinity();

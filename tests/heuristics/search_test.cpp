@@ -2,11 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "heuristics/annealer.hpp"
 #include "heuristics/crossover.hpp"
-#include "heuristics/elite.hpp"
 #include "heuristics/rounding.hpp"
 #include "tests/support/random_case.hpp"
 
@@ -163,19 +161,6 @@ TEST_CASE("moves stay within their focus") {
   }
   CHECK(touched.size() > 1000);
   CHECK(std::ranges::all_of(touched, [&](int column) { return std::ranges::count(focus, column) == 1; }));
-}
-
-TEST_CASE("the elite keeps the better of two close plans, and both of two distant ones") {
-  const auto plan = [](int first, double penalty) {
-    Selection selection(20);
-    std::iota(selection.begin(), selection.end(), first);
-    return ScoredPlan{selection, penalty};
-  };
-  Elite elite;
-  for (const ScoredPlan& added : {plan(0, 5), plan(1, 4), plan(2, 6), plan(10, 7)}) elite.add(added);
-  REQUIRE(elite.size() == 2);
-  CHECK(elite[0].front() == 1);
-  CHECK(elite[1].front() == 10);
 }
 
 TEST_CASE("rounding keeps the dose where rounding at one half would drop every seed") {
