@@ -5,7 +5,7 @@ build_packages=(g++ cmake ninja-build pkg-config libtbb-dev libeigen3-dev coinor
   libdcmtk-dev nlohmann-json3-dev libfmt-dev libhwy-dev)
 # shellcheck disable=SC2034
 test_packages=(python3-pytest python3-pytest-xdist python3-numpy python3-pydicom python3-matplotlib dicom3tools
-  coinor-cbc glpk-utils)
+  coinor-cbc glpk-utils make)
 # shellcheck disable=SC2034
 sanitizer_options=(-DCMAKE_BUILD_TYPE=None "-DCMAKE_CXX_FLAGS=-Og -g1 -D_GLIBCXX_ASSERTIONS"
   -DSEEDPLAN_FILES_PER_UNIT=0 -DSEEDPLAN_MPI=OFF -DSEEDPLAN_INSTALL=OFF)
