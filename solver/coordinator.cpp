@@ -83,8 +83,9 @@ void Coordinator::prepare_search(double& memory_bytes) {
 // and then a small share: the smaller where the proof can be finished.
 bool Coordinator::search_is_due() const {
   const double settling = settling_work(problem_.columns());
+  // Work that is only under way does not count here: the proof would plan its tree around the empty plan's cutoff.
+  if (search_work_.spent < std::min(0.3 * settling, 5e8)) return true;
   const double search = search_work_.total();
-  if (search < std::min(0.3 * settling, 5e8)) return true;
   if (search < settling) return proof_work_.total() > 0.1 * search;
   const bool finishing = tree_.value().finishing();
   const double patience = finishing ? search_work_at_best_ : 2 * search_work_at_best_ + 4 * settling;

@@ -50,6 +50,12 @@ TEST_CASE("a deterministic solve is the same on any number of threads") {
   }
 }
 
+TEST_CASE("the proof waits for a good plan, however many jobs are under way") {
+  const Plan plan = solve(benchmark_case("small-b"), {}, repeatable(INFINITY));
+  CHECK(plan.status == Status::optimal);
+  CHECK(plan.stats.work_units < 200);
+}
+
 TEST_CASE("the gap limit stops early, and says so") {
   SolveOptions options = repeatable(INFINITY);
   options.gap_limit = 0.4;
