@@ -10,12 +10,15 @@
 #include "brachy/case.hpp"
 #include "brachy/errors.hpp"
 #include "brachy/io/words.hpp"
+#include "brachy/limits.hpp"
 
 namespace seedplan {
 namespace {
 
 constexpr std::string_view kColumnLetters = "AaBbCcDdEeFfGgHhIiJjKkLlMmNnOoPpQqRrSsTtUuVvWwXxYyZz";
 constexpr double kOnTemplateMm = 0.05;
+
+bool is_coordinate(double mm) { return std::abs(mm) <= limits::kCoordinateMm; }
 
 std::optional<double> whole_steps(double offset_mm, double spacing_mm) {
   const double steps = std::round(offset_mm / spacing_mm);
@@ -58,13 +61,13 @@ Vec2 NeedleTemplate::hole_at(std::string_view name) const {
   const std::size_t comma = name.find(',');
   if (column != std::string_view::npos) {
     const std::optional<double> row = parse_number(trimmed(name.substr(1)));
-    if (row && std::isfinite(*row) && 2 * *row == std::round(2 * *row)) {
+    if (row && is_coordinate(2 * *row * spacing_mm) && 2 * *row == std::round(2 * *row)) {
       return {a1_mm.x + static_cast<double>(column) * spacing_mm, a1_mm.y - 2 * (*row - 1) * spacing_mm};
     }
   } else if (comma != std::string_view::npos) {
     const std::optional<double> x = parse_number(trimmed(name.substr(0, comma)));
     const std::optional<double> y = parse_number(trimmed(name.substr(comma + 1)));
-    if (x && y && std::isfinite(*x + *y)) return {*x, *y};
+    if (x && y && is_coordinate(*x) && is_coordinate(*y)) return {*x, *y};
   }
   throw InputError(
       fmt::format("{} is not a template hole; write a name such as c2.5, or x,y in mm such as -5,10", in_quotes(name)));

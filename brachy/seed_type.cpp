@@ -56,24 +56,24 @@ SeedType make_seed_type(SourceSeed seed, const Warn& warn) {
 
 double parse_strength(std::string_view text, const Source& source) {
   const auto [value, unit] = split_quantity(text);
-  if (!is_positive(value) || (!unit.empty() && unit != "u" && unit != "mci")) {
+  const double strength_u = unit == "mci" ? value * source.u_per_mci.value_or(1) : value;
+  if (!is_positive(strength_u) || (!unit.empty() && unit != "u" && unit != "mci")) {
     throw InputError(fmt::format("cannot read the strength \"{}\"; write it like 0.5, 0.5U or 0.4mCi", text));
   }
-  if (unit != "mci") return value;
-  if (!source.u_per_mci) {
+  if (unit == "mci" && !source.u_per_mci) {
     throw InputError(
         fmt::format("no confirmed factor turns mCi into U for {}; give the strength in U, like 0.5U", source.name));
   }
-  return value * *source.u_per_mci;
+  return strength_u;
 }
 
 double parse_duration(std::string_view text) {
   const auto [value, unit] = split_quantity(text);
-  if (is_positive(value)) {
-    if (unit.empty() || unit == "h") return value;
-    if (unit == "d") return value * 24;
-    if (unit == "min") return value / 60;
-  }
+  double hours = 0;
+  if (unit.empty() || unit == "h") hours = value;
+  if (unit == "d") hours = value * 24;
+  if (unit == "min") hours = value / 60;
+  if (is_positive(hours)) return hours;
   throw InputError(fmt::format("cannot read the duration \"{}\"; write it like 48h, 3d or 20min", text));
 }
 

@@ -120,7 +120,9 @@ TEST_CASE("holes are named as on a template") {
   CHECK(grid.hole_at("c2.5") == Vec2{-5, -5});
   CHECK(grid.hole_at("-5, 7.5") == Vec2{-5, 7.5});
   CHECK(centred_template(0, -41, 10, 5).hole_name({-40, 10}) == "A1");
-  for (const char* wrong : {"", "c", "c2.3", "5", "cnan"}) CHECK_THROWS_AS((void)grid.hole_at(wrong), InputError);
+  for (const char* wrong : {"", "c", "c2.3", "5", "cnan", "l1e308", "1e308,-1e308"}) {
+    CHECK_THROWS_AS((void)grid.hole_at(wrong), InputError);
+  }
 }
 
 TEST_CASE("a phantom becomes the paper's case") {

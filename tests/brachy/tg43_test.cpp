@@ -169,12 +169,12 @@ TEST_CASE("seed types: strengths, durations and warnings") {
   const auto iodine = builtin_source("I125-6711");
   CHECK(parse_strength("0.5", *iodine) == 0.5);
   CHECK(parse_strength(" 0.4 mCi", *iodine) == doctest::Approx(0.508));
-  for (const char* wrong : {"", "0", "-1", "nan", "inf", "0.5 Bq", "0,5"})
+  for (const char* wrong : {"", "0", "-1", "nan", "inf", "0.5 Bq", "0,5", "1.7e308mCi"})
     CHECK_THROWS_AS(parse_strength(wrong, *iodine), InputError);
   CHECK_THROWS_AS(parse_strength("1mCi", *builtin_source("Pd103-200")), InputError);
   CHECK(parse_duration("3 d") == 72);
   CHECK(parse_duration("30min") == 0.5);
-  CHECK_THROWS_AS(parse_duration("2 weeks"), InputError);
+  for (const char* wrong : {"2 weeks", "1e308d", "5e-324min"}) CHECK_THROWS_AS(parse_duration(wrong), InputError);
   CHECK_THROWS_AS(builtin_source("I125"), InputError);
   CHECK_THROWS_AS(make_seed_type({builtin_source("Au198"), 1, Formalism::tg43_2d}), InputError);
 

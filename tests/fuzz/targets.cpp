@@ -98,8 +98,11 @@ void fuzz_solution(std::string_view bytes) {
 // The first byte picks which of the values typed on a command line the rest is.
 void fuzz_typed_value(std::string_view bytes) {
   const std::string_view text = bytes.substr(bytes.empty() ? 0 : 1);
-  if (bytes.starts_with('s')) return insist(parse_strength(text, *builtin_source("I125-6711")) > 0, "no strength");
-  if (bytes.starts_with('d')) return insist(parse_duration(text) > 0, "no duration");
+  const auto insist_positive = [](double value) {
+    insist(value > 0 && std::isfinite(value), "an amount is senseless");
+  };
+  if (bytes.starts_with('s')) return insist_positive(parse_strength(text, *builtin_source("I125-6711")));
+  if (bytes.starts_with('d')) return insist_positive(parse_duration(text));
   if (bytes.starts_with('h')) return insist(std::isfinite(NeedleTemplate{}.hole_at(text).y), "a hole is not finite");
   const Goal goal = parse_goal(text);
   insist(std::isfinite(goal.limit) && !goal.text().empty(), "a goal's limit is not finite");
