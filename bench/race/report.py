@@ -10,6 +10,7 @@ from race.records import SEEDPLAN, Outcome, Result, Store, write_whole
 from race.runner import agrees
 from race.tables import NONE, amount, csv_table, markdown_table, rounded
 
+OVER = "over "  # marks a ratio that is a lower limit
 METHOD = """\
 Every penalty is rescored from the plan's seeds. seedplan shows the median of its random seeds, with the lowest and
 highest in brackets; its times count from the start of its process. A peer gets the better of its formulations for
@@ -103,7 +104,7 @@ def proof_row(contest: Contest, ours: Entry) -> tuple[list[str], float | None]:
         name = f"{rounded(theirs)} ({solver})"
     median = ours.figure(proof_seconds)
     ratio = theirs / median if ran and math.isfinite(median) and theirs > 0 else None
-    faster = NONE if ratio is None else f"{'' if proved else 'over '}{rounded(ratio)}"
+    faster = NONE if ratio is None else f"{'' if proved else OVER}{rounded(ratio)}"
     return [contest.title, name, shown(ours, proof_seconds, rounded), faster], ratio
 
 
@@ -119,7 +120,8 @@ def proof_section(contests: list[Contest]) -> str:
         rows += [row for row, _ in pairs]
         ratios = [ratio for _, ratio in pairs if ratio is not None]
         if len(ratios) == len(pairs) > 1:
-            rows.append([f"Geometric mean, model {model}", "", "", rounded(statistics.geometric_mean(ratios))])
+            over = OVER if any(row[-1].startswith(OVER) for row, _ in pairs) else ""
+            rows.append([f"Geometric mean, model {model}", "", "", over + rounded(statistics.geometric_mean(ratios))])
     header = ["Case", "Fastest peer, s", "seedplan, s", "Times faster"]
     return f"## Time to proof\n\n{markdown_table(header, rows)}" if rows else ""
 

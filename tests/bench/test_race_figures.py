@@ -89,4 +89,6 @@ def test_proofs_are_set_against_the_fastest_peer_or_else_the_limit():
     text = proof_section(contests_of(results))
     assert "| c, model 1 | 8 (a) | 2 | 4 |" in text
     assert "| d, model 1 | none | 4 | over 25 |" in text
-    assert "| Geometric mean, model 1 |  |  | 10 |" in text
+    assert "| Geometric mean, model 1 |  |  | over 10 |" in text
+    all_proved = proof_section(contests_of([*results, result("b", [(1, 5)], proof=36, case="d")]))
+    assert "| Geometric mean, model 1 |  |  | 6 |" in all_proved
