@@ -50,7 +50,7 @@ endif()
 # One static library for each layer, from all the sources in its folder.
 function(seedplan_layer name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${name}/*.cpp)
-  list(REMOVE_ITEM sources ${PROJECT_SOURCE_DIR}/solver/library.cpp)
+  list(REMOVE_ITEM sources ${PROJECT_SOURCE_DIR}/solver/api/library.cpp)
   add_library(seedplan_${name} STATIC ${sources})
   target_link_libraries(seedplan_${name} PUBLIC seedplan_settings ${ARGN})
 endfunction()
@@ -62,12 +62,12 @@ seedplan_layer(lp seedplan_brachy PRIVATE PkgConfig::Clp PkgConfig::Highway Eige
 seedplan_layer(solver seedplan_lp seedplan_heuristics PRIVATE PkgConfig::Highway)
 
 # The public library. It is shared, so that its users need none of the layers' dependencies to build.
-add_library(seedplan_library SHARED solver/library.cpp)
+add_library(seedplan_library SHARED solver/api/library.cpp)
 add_library(seedplan::seedplan ALIAS seedplan_library)
 target_link_libraries(seedplan_library PRIVATE seedplan_solver)
 target_compile_features(seedplan_library PUBLIC cxx_std_20)
 target_include_directories(seedplan_library INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/solver/include>)
-target_link_options(seedplan_library PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/solver/library.map)
+target_link_options(seedplan_library PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/solver/api/library.map)
 set_target_properties(seedplan_library PROPERTIES OUTPUT_NAME seedplan EXPORT_NAME seedplan
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 

@@ -1,10 +1,36 @@
-"""Fails where an include points up or across the layers, or where a library is used outside its own folder."""
+"""Fails where an include points up or across the folders, a library is used outside its home, or a folder is a heap."""
 
 import re
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
+# From the bottom up. A folder may include itself and those on earlier lines; folders on one line do not see each other.
+ORDER = {
+    "brachy": ["base", "anatomy physics", "case", "problem", "evaluation", "io/text", "io", "io/dicom"],
+    "heuristics": ["dose", "moves", "."],
+    "lp": ["model", "linear io", "pairs"],
+    "solver": [
+        "include/seedplan",
+        "runtime",
+        "tree/nodes",
+        "tree/enumeration",
+        "tree/bounds",
+        "tree/branching",
+        "tree",
+        "search",
+        "search/heuristics",
+        ".",
+        "planning",
+        "api/settings",
+        "api/figures",
+        "api/report",
+        "api",
+        "api/v1",
+    ],
+    "tools": ["cli", "verbs sweep python", "."],
+}
 BELOW = {
     "brachy": set(),
     "heuristics": {"brachy"},
@@ -13,27 +39,46 @@ BELOW = {
     "tools": {"solver", "lp", "heuristics", "brachy"},
 }
 HOME_OF_LIBRARY = {r"(coin/)?(Clp|Coin)": "lp", r"dcmtk/": "brachy", r"nlohmann/": "brachy", r"CLI/": "tools"}
+MOST_FILES_IN_A_FOLDER = 26
 INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')
 
 
-def fault_of(layer: str, included: str) -> str | None:
-    folder = included.split("/")[0]
-    if ".." in included.split("/"):
+def folder_of(file: Path) -> str:
+    return Path(*file.parts[1:]).parent.as_posix()
+
+
+def rank_of(file: Path) -> int | None:
+    lines = ORDER[file.parts[0]]
+    return next((rank for rank, line in enumerate(lines) if folder_of(file) in line.split()), None)
+
+
+def fault_of(file: Path, included: Path) -> str | None:
+    layer, other = file.parts[0], included.parts[0]
+    if ".." in included.parts:
         return "includes go by their path from the root"
-    if folder in {*BELOW, "tests", "bench"} - BELOW[layer] - {layer}:
-        return f"{folder} is not below {layer}"
+    if other in {*BELOW, "tests", "bench"} - BELOW[layer] - {layer}:
+        return f"{other} is not below {layer}"
+    if other == layer and included.parent != file.parent:
+        below, above = rank_of(included), rank_of(file)
+        if below is None or above is None or below >= above:
+            return f"{included.parent} is not below {file.parent}"
     for pattern, home in HOME_OF_LIBRARY.items():
-        if re.match(pattern, included) and layer != home:
+        if re.match(pattern, included.as_posix()) and layer != home:
             return f"only {home} may use this library"
     return None
 
 
 def faults(root: Path) -> Iterator[str]:
-    for layer in BELOW:
-        for path in sorted((root / layer).rglob("*.[ch]pp")):
-            for number, line in enumerate(path.read_text(encoding="utf-8").splitlines(), 1):
-                if (match := INCLUDE.match(line)) and (fault := fault_of(layer, match[1])):
-                    yield f"{path.relative_to(root)}:{number}: {match[1]}: {fault}"
+    files = [path.relative_to(root) for layer in BELOW for path in sorted((root / layer).rglob("*.[ch]pp"))]
+    for file in files:
+        for number, line in enumerate((root / file).read_text(encoding="utf-8").splitlines(), 1):
+            if (match := INCLUDE.match(line)) and (fault := fault_of(file, Path(match[1]))):
+                yield f"{file}:{number}: {match[1]}: {fault}"
+    for folder, count in Counter(file.parent for file in files).items():
+        if rank_of(folder / "file") is None:
+            yield f"{folder}: give this folder its place in ORDER"
+        if count > MOST_FILES_IN_A_FOLDER:
+            yield f"{folder}: {count} source files are more than one screen lists"
 
 
 if __name__ == "__main__":

@@ -130,7 +130,7 @@ void Annealer::enter_stage(WorkMeter& meter) {
   const bool last = stage_ == stages_ - 1;
   const double hottest = loading_.layout().needles_matter() ? kHottestWithNeedles : kHottest;
   temperature_ = move_scale_ * at_heat(heat, kColdest, hottest) * (last ? kQuench : 1);
-  if (matrix_.problem().objective().loss == Loss::count) {
+  if (matrix_.problem().objective().traits().counts_misses) {
     Ramp ramp = ramp_at(heat, matrix_.scales(), inset_);
     if (last) ramp = {ramp.width_gy / 4, ramp.width_gy / 8, ramp.steepest * 30};
     dose_.set_ramp(ramp);

@@ -2,10 +2,10 @@
 
 #include <limits>
 
-#include "brachy/work.hpp"
-#include "heuristics/dose_state.hpp"
-#include "heuristics/move_generator.hpp"
-#include "heuristics/recount.hpp"
+#include "brachy/base/work.hpp"
+#include "heuristics/dose/dose_state.hpp"
+#include "heuristics/dose/recount.hpp"
+#include "heuristics/moves/move_generator.hpp"
 
 namespace seedplan {
 

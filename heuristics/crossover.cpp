@@ -5,7 +5,7 @@
 #include <limits>
 #include <utility>
 
-#include "heuristics/loading.hpp"
+#include "heuristics/moves/loading.hpp"
 
 namespace seedplan {
 namespace {

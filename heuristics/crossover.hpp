@@ -2,9 +2,9 @@
 
 #include <span>
 
-#include "brachy/random.hpp"
-#include "brachy/work.hpp"
-#include "heuristics/dose_state.hpp"
+#include "brachy/base/random.hpp"
+#include "brachy/base/work.hpp"
+#include "heuristics/dose/dose_state.hpp"
 
 namespace seedplan {
 

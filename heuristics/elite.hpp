@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "brachy/random.hpp"
+#include "brachy/base/random.hpp"
 #include "heuristics/annealer.hpp"
 
 namespace seedplan {

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <limits>
 
-#include "brachy/random.hpp"
-#include "brachy/scales.hpp"
-#include "heuristics/loading.hpp"
+#include "brachy/base/random.hpp"
+#include "brachy/problem/scales.hpp"
+#include "heuristics/moves/loading.hpp"
 
 namespace seedplan {
 namespace {

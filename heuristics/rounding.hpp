@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "brachy/problem.hpp"
-#include "brachy/work.hpp"
+#include "brachy/base/work.hpp"
+#include "brachy/problem/problem.hpp"
 
 namespace seedplan {
 

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "brachy/threads.hpp"
-#include "solver/memory.hpp"
+#include "brachy/base/threads.hpp"
+#include "solver/runtime/memory.hpp"
 
 namespace seedplan {
 namespace {

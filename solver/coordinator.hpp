@@ -3,10 +3,10 @@
 #include <optional>
 #include <stop_token>
 
-#include "solver/plan_search.hpp"
-#include "solver/scheduler.hpp"
+#include "solver/runtime/scheduler.hpp"
+#include "solver/search/plan_search.hpp"
 #include "solver/solve.hpp"
-#include "solver/tree.hpp"
+#include "solver/tree/tree.hpp"
 
 namespace seedplan {
 

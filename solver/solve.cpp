@@ -1,10 +1,10 @@
 #include "solver/solve.hpp"
 
-#include "brachy/errors.hpp"
-#include "brachy/threads.hpp"
-#include "heuristics/loading.hpp"
+#include "brachy/base/errors.hpp"
+#include "brachy/base/threads.hpp"
+#include "heuristics/moves/loading.hpp"
 #include "solver/coordinator.hpp"
-#include "solver/memory.hpp"
+#include "solver/runtime/memory.hpp"
 
 namespace seedplan {
 namespace {

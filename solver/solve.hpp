@@ -7,11 +7,11 @@
 #include <string>
 #include <vector>
 
-#include "brachy/case.hpp"
-#include "brachy/deadline.hpp"
-#include "brachy/plan.hpp"
-#include "brachy/problem.hpp"
-#include "solver/options.hpp"
+#include "brachy/base/deadline.hpp"
+#include "brachy/case/case.hpp"
+#include "brachy/case/plan.hpp"
+#include "brachy/problem/problem.hpp"
+#include "solver/runtime/options.hpp"
 
 namespace seedplan {
 

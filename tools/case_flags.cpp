@@ -5,14 +5,14 @@
 #include <algorithm>
 #include <utility>
 
-#include "brachy/case_check.hpp"
-#include "brachy/geometry.hpp"
+#include "brachy/anatomy/geometry.hpp"
+#include "brachy/anatomy/margin.hpp"
+#include "brachy/base/limits.hpp"
+#include "brachy/base/words.hpp"
+#include "brachy/case/case_check.hpp"
 #include "brachy/io/case_file.hpp"
-#include "brachy/io/structure_set.hpp"
-#include "brachy/io/words.hpp"
-#include "brachy/limits.hpp"
-#include "brachy/margin.hpp"
-#include "brachy/source.hpp"
+#include "brachy/io/dicom/structure_set.hpp"
+#include "brachy/physics/source.hpp"
 
 namespace seedplan {
 namespace {

@@ -4,14 +4,14 @@
 #include <string>
 #include <vector>
 
-#include "brachy/case.hpp"
-#include "brachy/case_builder.hpp"
-#include "brachy/errors.hpp"
-#include "brachy/goal.hpp"
-#include "brachy/organs.hpp"
+#include "brachy/base/errors.hpp"
+#include "brachy/case/case.hpp"
+#include "brachy/case/case_builder.hpp"
+#include "brachy/evaluation/goal.hpp"
+#include "brachy/io/dicom/organs.hpp"
+#include "tools/cli/options.hpp"
 #include "tools/group_flags.hpp"
 #include "tools/loaded_case.hpp"
-#include "tools/options.hpp"
 #include "tools/rule_flags.hpp"
 #include "tools/seed_flags.hpp"
 

@@ -6,11 +6,11 @@
 #include <limits>
 #include <utility>
 
-#include "brachy/goal.hpp"
+#include "brachy/base/limits.hpp"
+#include "brachy/base/words.hpp"
+#include "brachy/evaluation/goal.hpp"
 #include "brachy/io/case_file.hpp"
 #include "brachy/io/points_csv.hpp"
-#include "brachy/io/words.hpp"
-#include "brachy/limits.hpp"
 
 namespace seedplan {
 namespace {

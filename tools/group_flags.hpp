@@ -3,10 +3,10 @@
 #include <string>
 #include <vector>
 
-#include "brachy/case.hpp"
-#include "brachy/case_builder.hpp"
-#include "brachy/errors.hpp"
-#include "tools/options.hpp"
+#include "brachy/base/errors.hpp"
+#include "brachy/case/case.hpp"
+#include "brachy/case/case_builder.hpp"
+#include "tools/cli/options.hpp"
 
 namespace seedplan {
 

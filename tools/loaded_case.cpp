@@ -4,8 +4,8 @@
 
 #include <utility>
 
-#include "brachy/errors.hpp"
-#include "solver/clinical.hpp"
+#include "brachy/base/errors.hpp"
+#include "solver/planning/clinical.hpp"
 
 namespace seedplan {
 

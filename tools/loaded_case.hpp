@@ -3,11 +3,11 @@
 #include <string>
 #include <vector>
 
-#include "brachy/case.hpp"
-#include "brachy/goal.hpp"
-#include "brachy/io/dicom.hpp"
+#include "brachy/case/case.hpp"
+#include "brachy/evaluation/goal.hpp"
+#include "brachy/io/dicom/dicom.hpp"
 #include "solver/solve.hpp"
-#include "tools/options.hpp"
+#include "tools/cli/options.hpp"
 
 namespace seedplan {
 

@@ -11,12 +11,12 @@
 #include <mutex>
 #include <new>
 
-#include "brachy/errors.hpp"
-#include "brachy/io/words.hpp"
-#include "brachy/limits.hpp"
-#include "tools/command_line.hpp"
-#include "tools/console.hpp"
-#include "tools/verb.hpp"
+#include "brachy/base/errors.hpp"
+#include "brachy/base/limits.hpp"
+#include "brachy/base/words.hpp"
+#include "tools/cli/command_line.hpp"
+#include "tools/cli/console.hpp"
+#include "tools/cli/verb.hpp"
 
 namespace seedplan {
 namespace {

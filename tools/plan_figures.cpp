@@ -6,9 +6,9 @@
 #include <cctype>
 #include <cmath>
 
+#include "brachy/base/words.hpp"
 #include "brachy/io/plan_file.hpp"
-#include "brachy/io/words.hpp"
-#include "brachy/source.hpp"
+#include "brachy/physics/source.hpp"
 
 namespace seedplan {
 namespace {

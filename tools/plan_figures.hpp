@@ -5,12 +5,12 @@
 #include <string>
 #include <vector>
 
-#include "brachy/case.hpp"
-#include "brachy/evaluation.hpp"
-#include "brachy/io/json.hpp"
-#include "brachy/plan.hpp"
-#include "brachy/robustness.hpp"
-#include "tools/text_table.hpp"
+#include "brachy/case/case.hpp"
+#include "brachy/case/plan.hpp"
+#include "brachy/evaluation/evaluation.hpp"
+#include "brachy/evaluation/robustness.hpp"
+#include "brachy/io/text/json.hpp"
+#include "tools/cli/text_table.hpp"
 
 namespace seedplan {
 

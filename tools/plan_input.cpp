@@ -5,17 +5,17 @@
 #include <algorithm>
 #include <cmath>
 
-#include "brachy/geometry.hpp"
-#include "brachy/io/output_file.hpp"
+#include "brachy/anatomy/geometry.hpp"
+#include "brachy/base/words.hpp"
+#include "brachy/case/needle_template.hpp"
+#include "brachy/case/needles.hpp"
+#include "brachy/io/dicom/structure_set.hpp"
 #include "brachy/io/plan_seeds.hpp"
-#include "brachy/io/structure_set.hpp"
-#include "brachy/io/text_file.hpp"
-#include "brachy/io/words.hpp"
-#include "brachy/layout.hpp"
-#include "brachy/needle_template.hpp"
-#include "brachy/needles.hpp"
-#include "brachy/problem.hpp"
-#include "brachy/source.hpp"
+#include "brachy/io/text/output_file.hpp"
+#include "brachy/io/text/text_file.hpp"
+#include "brachy/physics/source.hpp"
+#include "brachy/problem/layout.hpp"
+#include "brachy/problem/problem.hpp"
 #include "lp/io/peer_solution.hpp"
 
 namespace seedplan {

@@ -3,8 +3,8 @@
 #include <optional>
 #include <string>
 
+#include "brachy/io/dicom/rt_plan.hpp"
 #include "brachy/io/plan_file.hpp"
-#include "brachy/io/rt_plan.hpp"
 #include "tools/case_flags.hpp"
 #include "tools/plan_figures.hpp"
 

@@ -1,8 +1,8 @@
 #include "tools/plan_outputs.hpp"
 
-#include "brachy/io/output_file.hpp"
+#include "brachy/io/dicom/rt_plan.hpp"
 #include "brachy/io/plan_csv.hpp"
-#include "brachy/io/rt_plan.hpp"
+#include "brachy/io/text/output_file.hpp"
 #include "tools/case_flags.hpp"
 #include "tools/plan_figures.hpp"
 #include "tools/report/report.hpp"

@@ -5,12 +5,12 @@
 #include <string>
 #include <vector>
 
-#include "brachy/case.hpp"
-#include "brachy/goal.hpp"
-#include "brachy/io/dicom.hpp"
-#include "brachy/io/rt_dose.hpp"
-#include "brachy/plan.hpp"
-#include "tools/options.hpp"
+#include "brachy/case/case.hpp"
+#include "brachy/case/plan.hpp"
+#include "brachy/evaluation/goal.hpp"
+#include "brachy/io/dicom/dicom.hpp"
+#include "brachy/io/dicom/rt_dose.hpp"
+#include "tools/cli/options.hpp"
 
 namespace seedplan {
 

@@ -4,9 +4,9 @@
 
 #include <cctype>
 
-#include "brachy/blocking.hpp"
-#include "brachy/io/words.hpp"
-#include "brachy/limits.hpp"
+#include "brachy/base/limits.hpp"
+#include "brachy/base/words.hpp"
+#include "brachy/case/blocking.hpp"
 
 namespace seedplan {
 namespace {

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "brachy/case.hpp"
-#include "brachy/errors.hpp"
-#include "tools/options.hpp"
+#include "brachy/base/errors.hpp"
+#include "brachy/case/case.hpp"
+#include "tools/cli/options.hpp"
 
 namespace seedplan {
 

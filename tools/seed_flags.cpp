@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
+#include "brachy/base/words.hpp"
 #include "brachy/io/source_file.hpp"
-#include "brachy/io/words.hpp"
-#include "brachy/source.hpp"
+#include "brachy/physics/source.hpp"
 
 namespace seedplan {
 

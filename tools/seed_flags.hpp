@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "brachy/errors.hpp"
-#include "brachy/seed_type.hpp"
-#include "tools/options.hpp"
+#include "brachy/base/errors.hpp"
+#include "brachy/physics/seed_type.hpp"
+#include "tools/cli/options.hpp"
 
 namespace seedplan {
 

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <limits>
 
-#include "brachy/errors.hpp"
-#include "brachy/io/words.hpp"
-#include "brachy/limits.hpp"
+#include "brachy/base/errors.hpp"
+#include "brachy/base/limits.hpp"
+#include "brachy/base/words.hpp"
 
 namespace seedplan {
 namespace {

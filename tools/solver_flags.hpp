@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "brachy/model.hpp"
-#include "solver/options.hpp"
-#include "tools/options.hpp"
+#include "brachy/case/model.hpp"
+#include "solver/runtime/options.hpp"
+#include "tools/cli/options.hpp"
 
 namespace seedplan {
 

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "brachy/errors.hpp"
-#include "brachy/plan.hpp"
+#include "brachy/base/errors.hpp"
+#include "brachy/case/plan.hpp"
 #include "tools/case_flags.hpp"
 
 namespace seedplan {

@@ -7,8 +7,8 @@
 #include <map>
 #include <utility>
 
-#include "brachy/geometry.hpp"
-#include "brachy/limits.hpp"
+#include "brachy/anatomy/geometry.hpp"
+#include "brachy/base/limits.hpp"
 
 namespace seedplan {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "brachy/anatomy.hpp"
-#include "brachy/io/json.hpp"
-#include "brachy/io/json_field.hpp"
+#include "brachy/anatomy/anatomy.hpp"
+#include "brachy/io/text/json.hpp"
+#include "brachy/io/text/json_field.hpp"
 
 namespace seedplan {
 

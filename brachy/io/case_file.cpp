@@ -5,23 +5,18 @@
 #include <cmath>
 #include <limits>
 
-#include "brachy/case_check.hpp"
+#include "brachy/base/limits.hpp"
+#include "brachy/base/words.hpp"
+#include "brachy/case/case_check.hpp"
 #include "brachy/io/anatomy_json.hpp"
-#include "brachy/io/json_field.hpp"
-#include "brachy/io/output_file.hpp"
 #include "brachy/io/points_csv.hpp"
 #include "brachy/io/seed_type_json.hpp"
-#include "brachy/io/text_file.hpp"
-#include "brachy/io/words.hpp"
-#include "brachy/limits.hpp"
+#include "brachy/io/text/json_field.hpp"
+#include "brachy/io/text/output_file.hpp"
+#include "brachy/io/text/text_file.hpp"
 
 namespace seedplan {
 namespace {
-
-const std::vector<std::string>& point_kind_names() {
-  static const std::vector<std::string> kNames = {"rectum", "urethra", "contour", "uniformity", "organ", "boost"};
-  return kNames;
-}
 
 std::vector<Vec3> points_or_csv(const JsonField& field, std::size_t limit) {
   if (!field.is_text()) return field.points(limit);
@@ -198,7 +193,5 @@ Json case_json(const Case& input) {
 }
 
 void write_case_file(const std::string& path, const Case& input) { write_file(path, case_json(input).dump()); }
-
-std::string point_kind_name(PointKind kind) { return point_kind_names()[static_cast<int>(kind)]; }
 
 }  // namespace seedplan

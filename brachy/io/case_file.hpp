@@ -3,9 +3,9 @@
 #include <string>
 #include <string_view>
 
-#include "brachy/case.hpp"
-#include "brachy/errors.hpp"
-#include "brachy/io/json.hpp"
+#include "brachy/base/errors.hpp"
+#include "brachy/case/case.hpp"
+#include "brachy/io/text/json.hpp"
 
 namespace seedplan {
 
@@ -17,7 +17,5 @@ Case parse_case(std::string_view bytes, const std::string& origin, const Warn& w
 /// Holds everything in the case, so that it reads back the same.
 Json case_json(const Case& input);
 void write_case_file(const std::string& path, const Case& input);
-
-std::string point_kind_name(PointKind kind);
 
 }  // namespace seedplan

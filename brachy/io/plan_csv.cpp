@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "brachy/io/csv.hpp"
-#include "brachy/needle_template.hpp"
-#include "brachy/needles.hpp"
+#include "brachy/case/needle_template.hpp"
+#include "brachy/case/needles.hpp"
+#include "brachy/io/text/csv.hpp"
 
 namespace seedplan {
 

@@ -3,8 +3,8 @@
 #include <span>
 #include <string>
 
-#include "brachy/case.hpp"
-#include "brachy/evaluation.hpp"
+#include "brachy/case/case.hpp"
+#include "brachy/evaluation/evaluation.hpp"
 
 namespace seedplan {
 

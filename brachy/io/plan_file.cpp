@@ -5,14 +5,14 @@
 #include <limits>
 #include <map>
 
-#include "brachy/case_check.hpp"
-#include "brachy/io/json_field.hpp"
-#include "brachy/io/output_file.hpp"
+#include "brachy/base/limits.hpp"
+#include "brachy/base/words.hpp"
+#include "brachy/case/case_check.hpp"
 #include "brachy/io/points_csv.hpp"
 #include "brachy/io/seed_type_json.hpp"
-#include "brachy/io/text_file.hpp"
-#include "brachy/io/words.hpp"
-#include "brachy/limits.hpp"
+#include "brachy/io/text/json_field.hpp"
+#include "brachy/io/text/output_file.hpp"
+#include "brachy/io/text/text_file.hpp"
 
 namespace seedplan {
 namespace {

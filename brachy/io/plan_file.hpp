@@ -6,10 +6,10 @@
 #include <utility>
 #include <vector>
 
-#include "brachy/case.hpp"
-#include "brachy/errors.hpp"
-#include "brachy/io/json.hpp"
-#include "brachy/plan.hpp"
+#include "brachy/base/errors.hpp"
+#include "brachy/case/case.hpp"
+#include "brachy/case/plan.hpp"
+#include "brachy/io/text/json.hpp"
 
 namespace seedplan {
 

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "brachy/layout.hpp"
+#include "brachy/problem/layout.hpp"
 
 namespace seedplan {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <vector>
 
-#include "brachy/case.hpp"
-#include "brachy/errors.hpp"
+#include "brachy/base/errors.hpp"
+#include "brachy/case/case.hpp"
+#include "brachy/case/plan.hpp"
 #include "brachy/io/plan_file.hpp"
-#include "brachy/plan.hpp"
 
 namespace seedplan {
 

@@ -5,10 +5,10 @@
 #include <array>
 #include <cmath>
 
-#include "brachy/io/csv.hpp"
-#include "brachy/io/text_file.hpp"
-#include "brachy/io/words.hpp"
-#include "brachy/limits.hpp"
+#include "brachy/base/limits.hpp"
+#include "brachy/base/words.hpp"
+#include "brachy/io/text/csv.hpp"
+#include "brachy/io/text/text_file.hpp"
 
 namespace seedplan {
 namespace {

@@ -4,8 +4,8 @@
 #include <string_view>
 #include <vector>
 
+#include "brachy/base/vec3.hpp"
 #include "brachy/io/plan_file.hpp"
-#include "brachy/vec3.hpp"
 
 namespace seedplan {
 

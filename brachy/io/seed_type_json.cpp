@@ -4,11 +4,11 @@
 
 #include <algorithm>
 
-#include "brachy/case_check.hpp"
+#include "brachy/base/limits.hpp"
+#include "brachy/case/case_check.hpp"
 #include "brachy/io/source_file.hpp"
-#include "brachy/io/text_file.hpp"
-#include "brachy/limits.hpp"
-#include "brachy/source.hpp"
+#include "brachy/io/text/text_file.hpp"
+#include "brachy/physics/source.hpp"
 
 namespace seedplan {
 namespace {

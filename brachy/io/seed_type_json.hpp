@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "brachy/io/json.hpp"
-#include "brachy/io/json_field.hpp"
-#include "brachy/seed_type.hpp"
+#include "brachy/io/text/json.hpp"
+#include "brachy/io/text/json_field.hpp"
+#include "brachy/physics/seed_type.hpp"
 
 namespace seedplan {
 

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "brachy/limits.hpp"
-#include "brachy/tg43.hpp"
+#include "brachy/base/limits.hpp"
+#include "brachy/physics/tg43.hpp"
 
 namespace seedplan {
 namespace {

@@ -3,10 +3,10 @@
 #include <memory>
 #include <string>
 
-#include "brachy/errors.hpp"
-#include "brachy/io/json.hpp"
-#include "brachy/io/json_field.hpp"
-#include "brachy/source.hpp"
+#include "brachy/base/errors.hpp"
+#include "brachy/io/text/json.hpp"
+#include "brachy/io/text/json_field.hpp"
+#include "brachy/physics/source.hpp"
 
 namespace seedplan {
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "lp/linear_model.hpp"
+#include "lp/model/linear_model.hpp"
 
 namespace seedplan {
 

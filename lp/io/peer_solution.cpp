@@ -11,7 +11,7 @@
 #include <map>
 #include <optional>
 
-#include "brachy/errors.hpp"
+#include "brachy/base/errors.hpp"
 
 namespace seedplan {
 namespace {

@@ -4,8 +4,8 @@
 #include <string_view>
 #include <vector>
 
-#include "brachy/case.hpp"
-#include "brachy/plan.hpp"
+#include "brachy/case/case.hpp"
+#include "brachy/case/plan.hpp"
 
 namespace seedplan {
 

@@ -5,8 +5,8 @@
 #include <cstdlib>
 #include <string>
 
-#include "brachy/errors.hpp"
-#include "brachy/io/output_file.hpp"
+#include "brachy/base/errors.hpp"
+#include "brachy/io/text/output_file.hpp"
 #include "tests/fuzz/targets.hpp"
 
 namespace {

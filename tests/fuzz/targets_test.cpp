@@ -2,7 +2,7 @@
 
 #include <doctest/doctest.h>
 
-#include "brachy/errors.hpp"
+#include "brachy/base/errors.hpp"
 
 namespace seedplan {
 namespace {

@@ -5,8 +5,8 @@
 
 #include <cmath>
 
-#include "brachy/errors.hpp"
-#include "solver/node_queue.hpp"
+#include "brachy/base/errors.hpp"
+#include "solver/tree/nodes/node_queue.hpp"
 #include "tests/support/random_case.hpp"
 
 namespace seedplan::testing {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <array>
 
-#include "brachy/errors.hpp"
+#include "brachy/base/errors.hpp"
+#include "brachy/base/random.hpp"
 #include "brachy/io/case_file.hpp"
-#include "brachy/random.hpp"
 
 namespace seedplan::testing {
 namespace {

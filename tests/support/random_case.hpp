@@ -4,7 +4,7 @@
 #include <functional>
 #include <limits>
 
-#include "brachy/problem.hpp"
+#include "brachy/problem/problem.hpp"
 
 namespace seedplan::testing {
 

@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include "brachy/errors.hpp"
+#include "brachy/base/errors.hpp"
 
 /// Checks that `expression` throws an InputError whose message holds `part`.
 #define CHECK_REFUSED(expression, part) \

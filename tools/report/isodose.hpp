@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "brachy/anatomy.hpp"
+#include "brachy/anatomy/anatomy.hpp"
 
 namespace seedplan::report {
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "brachy/dose.hpp"
-#include "brachy/geometry.hpp"
-#include "brachy/needle_template.hpp"
-#include "brachy/needles.hpp"
+#include "brachy/anatomy/geometry.hpp"
+#include "brachy/case/needle_template.hpp"
+#include "brachy/case/needles.hpp"
+#include "brachy/evaluation/dose.hpp"
 #include "tools/report/sections.hpp"
 
 namespace seedplan::report {

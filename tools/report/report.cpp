@@ -6,7 +6,7 @@
 #include <cctype>
 #include <filesystem>
 
-#include "brachy/io/words.hpp"
+#include "brachy/base/words.hpp"
 #include "tools/report/page_assets.hpp"
 #include "tools/report/sections.hpp"
 

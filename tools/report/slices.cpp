@@ -4,10 +4,10 @@
 #include <array>
 #include <cmath>
 
-#include "brachy/dose.hpp"
-#include "brachy/geometry.hpp"
-#include "brachy/needle_template.hpp"
-#include "brachy/needles.hpp"
+#include "brachy/anatomy/geometry.hpp"
+#include "brachy/case/needle_template.hpp"
+#include "brachy/case/needles.hpp"
+#include "brachy/evaluation/dose.hpp"
 #include "tools/report/isodose.hpp"
 #include "tools/report/sections.hpp"
 

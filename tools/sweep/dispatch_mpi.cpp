@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <string>
 
-#include "brachy/errors.hpp"
+#include "brachy/base/errors.hpp"
 #include "tools/sweep/dispatch.hpp"
 
 #ifdef SEEDPLAN_WITH_MPI

@@ -3,16 +3,16 @@
 #include <algorithm>
 #include <map>
 
-#include "brachy/io/csv.hpp"
-#include "brachy/io/output_file.hpp"
-#include "brachy/io/words.hpp"
-#include "brachy/limits.hpp"
-#include "brachy/threads.hpp"
-#include "tools/console.hpp"
-#include "tools/process.hpp"
+#include "brachy/base/limits.hpp"
+#include "brachy/base/threads.hpp"
+#include "brachy/base/words.hpp"
+#include "brachy/io/text/csv.hpp"
+#include "brachy/io/text/output_file.hpp"
+#include "tools/cli/console.hpp"
+#include "tools/cli/process.hpp"
+#include "tools/cli/verb.hpp"
 #include "tools/sweep/dispatch.hpp"
 #include "tools/sweep/sweep_file.hpp"
-#include "tools/verb.hpp"
 
 namespace seedplan {
 namespace {

@@ -5,9 +5,9 @@
 
 #include <algorithm>
 
-#include "brachy/io/json_field.hpp"
-#include "brachy/io/text_file.hpp"
-#include "brachy/io/words.hpp"
+#include "brachy/base/words.hpp"
+#include "brachy/io/text/json_field.hpp"
+#include "brachy/io/text/text_file.hpp"
 #include "tools/sweep/sweep_row.hpp"
 
 namespace seedplan {

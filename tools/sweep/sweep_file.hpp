@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "brachy/errors.hpp"
+#include "brachy/base/errors.hpp"
 #include "brachy/io/plan_file.hpp"
 #include "tools/case_flags.hpp"
-#include "tools/options.hpp"
+#include "tools/cli/options.hpp"
 #include "tools/solver_flags.hpp"
 
 namespace seedplan {

@@ -11,14 +11,14 @@
 #include <cstdint>
 #include <system_error>
 
-#include "brachy/evaluation.hpp"
+#include "brachy/base/threads.hpp"
+#include "brachy/base/words.hpp"
+#include "brachy/evaluation/evaluation.hpp"
 #include "brachy/io/case_file.hpp"
-#include "brachy/io/csv.hpp"
-#include "brachy/io/output_file.hpp"
-#include "brachy/io/text_file.hpp"
-#include "brachy/io/words.hpp"
-#include "brachy/threads.hpp"
-#include "solver/memory.hpp"
+#include "brachy/io/text/csv.hpp"
+#include "brachy/io/text/output_file.hpp"
+#include "brachy/io/text/text_file.hpp"
+#include "solver/runtime/memory.hpp"
 
 namespace seedplan {
 namespace {

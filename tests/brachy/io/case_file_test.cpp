@@ -4,14 +4,14 @@
 #include <cmath>
 #include <numbers>
 
-#include "brachy/case_check.hpp"
-#include "brachy/geometry.hpp"
-#include "brachy/io/output_file.hpp"
+#include "brachy/anatomy/geometry.hpp"
+#include "brachy/case/case_check.hpp"
 #include "brachy/io/plan_file.hpp"
 #include "brachy/io/plan_seeds.hpp"
 #include "brachy/io/source_file.hpp"
-#include "brachy/io/text_file.hpp"
-#include "brachy/problem.hpp"
+#include "brachy/io/text/output_file.hpp"
+#include "brachy/io/text/text_file.hpp"
+#include "brachy/problem/problem.hpp"
 #include "tests/support/refusal.hpp"
 #include "tests/support/scratch_folder.hpp"
 

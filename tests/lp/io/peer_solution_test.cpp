@@ -4,7 +4,7 @@
 
 #include <ostream>
 
-#include "brachy/errors.hpp"
+#include "brachy/base/errors.hpp"
 
 namespace seedplan {
 namespace {

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "brachy/anatomy/anatomy.hpp"
+#include "brachy/case/case.hpp"
+
+namespace seedplan {
+
+// These add to the case's blocked positions, so that the positions keep their indices.
+
+/// Blocks every position of a hole. Returns how many it has.
+int block_hole(Case& input, Vec2 hole_mm);
+
+/// Blocks the positions nearer than `clearance_mm` to the urethra or the rectum, and those that a needle, coming from
+/// low z, could only reach through it. Without contours the organ's points stand for it, and only the distance counts.
+/// Returns false where the case has neither.
+bool keep_clear_of(Case& input, PointKind organ, double clearance_mm);
+
+/// Blocks the positions where a new seed would collide with one that is implanted.
+void block_around_implanted(Case& input);
+
+}  // namespace seedplan

@@ -1,0 +1,152 @@
+#include "heuristics/dose/search_matrix.hpp"
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <numeric>
+
+namespace seedplan {
+namespace {
+
+// The upper bound sits near a tenth of the 16-bit range, which leaves room for the sum of many close seeds.
+constexpr double kStepsToUpperBound = 6000;
+constexpr double kClippedSteps = 8000;
+// The faces and edges of a grid cube.
+constexpr int kNeighbours = 18;
+// A column's near blocks hold the points of about this many positions.
+constexpr double kNearPositions = 35;
+
+int type_count(const Layout& layout) { return layout.candidates.back().seed.type + 1; }
+
+bool clips(Loss loss) { return traits_of(loss).adds_over_points; }
+
+// Splits along the longest side, at a multiple of the block size, until each part is one block.
+void sort_into_blocks(std::span<int> points, const std::vector<Vec3>& xyz) {
+  if (points.size() <= kBlockPoints) return;
+  double Vec3::*longest = &Vec3::x;
+  double longest_side = -1;
+  for (double Vec3::*axis : {&Vec3::x, &Vec3::y, &Vec3::z}) {
+    const auto [low, high] = std::ranges::minmax(points, {}, [&](int p) { return xyz[p].*axis; });
+    if (const double side = xyz[high].*axis - xyz[low].*axis; side > longest_side) {
+      longest_side = side;
+      longest = axis;
+    }
+  }
+  std::ranges::stable_sort(points, {}, [&](int p) { return xyz[p].*longest; });
+  const int half = round_up(static_cast<int>(points.size()) / 2, kBlockPoints);
+  sort_into_blocks(points.first(half), xyz);
+  sort_into_blocks(points.subspan(half), xyz);
+}
+
+// Enough to see the hottest spot of any column; the dose falls too fast for more than a few to add up.
+double largest_dose(const Problem& problem) {
+  double largest = 0;
+  const int stride = 1 + problem.columns() / 256;
+  for (int column = 0; column < problem.columns(); column += stride) {
+    for (const double dose_gy : problem.column(column)) largest = std::max(largest, dose_gy);
+  }
+  return largest;
+}
+
+}  // namespace
+
+std::vector<int> closest_columns(const Layout& layout, Vec3 place, int count) {
+  std::vector<std::pair<double, int>> by_distance;
+  by_distance.reserve(layout.candidates.size());
+  for (int column = 0; column < layout.columns(); ++column) {
+    const Vec3 offset = layout.candidates[column].xyz_mm - place;
+    by_distance.emplace_back(dot(offset, offset), column);
+  }
+  count = std::min(count, layout.columns());
+  std::ranges::partial_sort(by_distance, by_distance.begin() + count);
+  std::vector<int> closest(count);
+  for (int i = 0; i < count; ++i) closest[i] = by_distance[i].second;
+  return closest;
+}
+
+SearchMatrix::SearchMatrix(const Problem& problem)
+    : problem_(problem),
+      scales_(scales_of(problem.objective())),
+      point_of_slot_(problem.points()),
+      column_cost_(problem.columns()),
+      neighbour_count_(std::min({(kNeighbours + 1) * type_count(problem.layout()), problem.columns(), 64}) - 1),
+      neighbours_(static_cast<std::size_t>(problem.columns()) * neighbour_count_) {
+  std::iota(point_of_slot_.begin(), point_of_slot_.end(), 0);
+  // Heavy points feel a move from anywhere in the gland, so they get blocks of their own.
+  const auto ordinary = std::stable_partition(point_of_slot_.begin(), point_of_slot_.end(), [&](int p) {
+    return std::max(problem.goal(p).under_weight, problem.goal(p).over_weight) > scales_.heavy_weight();
+  });
+  const int heavy = static_cast<int>(ordinary - point_of_slot_.begin());
+  heavy_blocks_ = round_up(heavy, kBlockPoints) / kBlockPoints;
+  point_of_slot_.insert(ordinary, heavy_blocks_ * kBlockPoints - heavy, -1);
+  sort_into_blocks(std::span(point_of_slot_).first(heavy), problem.points_mm());
+  sort_into_blocks(std::span(point_of_slot_).subspan(std::size_t{kBlockPoints} * heavy_blocks_), problem.points_mm());
+  point_of_slot_.resize(round_up(static_cast<int>(point_of_slot_.size()), kBlockPoints), -1);
+  find_like_blocks();
+
+  const double hot_spot_step = clips(problem.objective().loss) ? 0 : largest_dose(problem) / 20000;
+  for (const int point : point_of_slot_) {
+    const double upper_gy = point < 0 ? 0 : problem.goal(point).upper_gy;
+    step_gy_.push_back(std::max(std::max(upper_gy, scales_.dose_gy) / kStepsToUpperBound, hot_spot_step));
+  }
+  steps_.resize(point_of_slot_.size() * (problem.columns() + 1));
+  std::fill(steps_.end() - std::ssize(point_of_slot_), steps_.end(), 0);
+  near_blocks_.resize(static_cast<std::size_t>(problem.columns()) * block_words());
+}
+
+// A case has few kinds of points, so blocks with their lanes sorted by goal come in few patterns.
+void SearchMatrix::find_like_blocks() {
+  using GoalKey = std::array<double, 4>;
+  const auto key_of = [&](int point) {
+    const PointGoal goal = point < 0 ? PointGoal{.under_weight = -1} : problem_.goal(point);
+    return GoalKey{goal.under_weight, goal.over_weight, goal.lower_gy, goal.upper_gy};
+  };
+  std::map<std::array<GoalKey, kBlockPoints>, int> first_with;
+  for (int block = 0; block < blocks(); ++block) {
+    const std::span<int> points = std::span(point_of_slot_).subspan(std::size_t{kBlockPoints} * block, kBlockPoints);
+    std::ranges::stable_sort(points, {}, key_of);
+    std::array<GoalKey, kBlockPoints> pattern{};
+    std::ranges::transform(points, pattern.begin(), key_of);
+    first_like_.push_back(first_with.try_emplace(pattern, block).first->second);
+  }
+}
+
+void SearchMatrix::fill_column(int column) {
+  const Loss loss = problem_.objective().loss;
+  const double most_steps = clips(loss) ? kClippedSteps : 30000;
+  const std::span<const double> dose_gy = problem_.column(column);
+  std::uint16_t* out = steps_.data() + column * point_of_slot_.size();
+  std::vector<double> importance(blocks());
+  for (std::size_t slot = 0; slot < point_of_slot_.size(); ++slot) {
+    const int point = point_of_slot_[slot];
+    const double steps = point < 0 ? 0 : dose_gy[point] / step_gy_[slot];
+    const double kept = std::min(steps, most_steps);
+    out[slot] = static_cast<std::uint16_t>(static_cast<int>(2 * kept + 1) / 2);
+    if (steps > kept && traits_of(loss).sums_deviations) {
+      column_cost_[column] += problem_.goal(point).over_weight * (steps - kept) * step_gy_[slot];
+    }
+    importance[slot / kBlockPoints] += kept * kept;
+  }
+  mark_near_blocks(column, importance);
+
+  const Layout& layout = problem_.layout();
+  std::vector<int> closest = closest_columns(layout, layout.candidates[column].xyz_mm, neighbour_count_ + 1);
+  std::erase(closest, column);
+  std::copy_n(closest.begin(), neighbour_count_, neighbours_.begin() + std::ptrdiff_t{column} * neighbour_count_);
+}
+
+void SearchMatrix::mark_near_blocks(int column, const std::vector<double>& importance) {
+  std::vector<int> order(blocks());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order.begin() + heavy_blocks_, order.end(), std::greater{},
+                           [&](int block) { return importance[block]; });
+  // A seed reaches about the same volume in any gland, so the count follows the points per position.
+  const Layout& layout = problem_.layout();
+  const double positions = static_cast<double>(layout.columns()) / type_count(layout);
+  const int ordinary = std::max(4, static_cast<int>(kNearPositions * blocks() / positions));
+  order.resize(std::min(blocks(), heavy_blocks_ + ordinary));
+  std::uint64_t* bits = near_blocks_.data() + static_cast<std::size_t>(column) * block_words();
+  for (const int block : order) bits[block / 64] |= std::uint64_t{1} << (block % 64);
+}
+
+}  // namespace seedplan

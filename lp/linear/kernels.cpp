@@ -1,0 +1,162 @@
+#include "lp/linear/kernels.hpp"
+
+#include <algorithm>
+#include <array>
+
+// Highway compiles this file once for each instruction set.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "lp/linear/kernels.cpp"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace seedplan::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Tag = hn::CappedTag<float, kFloatLanes>;
+using Floats = hn::Vec<Tag>;
+
+HWY_INLINE int lanes() { return static_cast<int>(hn::Lanes(Tag())); }
+HWY_INLINE Floats load(const float* from) { return hn::Load(Tag(), from); }
+HWY_INLINE void store(Floats value, float* to) { hn::Store(value, Tag(), to); }
+HWY_INLINE Floats all(float value) { return hn::Set(Tag(), value); }
+HWY_INLINE Floats positive(Floats value) { return hn::Max(value, all(0)); }
+HWY_INLINE float total(Floats value) { return hn::GetLane(hn::SumOfLanes(Tag(), value)); }
+
+float dot_positive(const float* a, const float* v, int count) {
+  auto even = all(0);
+  auto odd = all(0);
+  int i = 0;
+  for (; i + 2 * lanes() <= count; i += 2 * lanes()) {
+    even = hn::MulAdd(load(a + i), positive(load(v + i)), even);
+    odd = hn::MulAdd(load(a + i + lanes()), positive(load(v + i + lanes())), odd);
+  }
+  if (i < count) even = hn::MulAdd(load(a + i), positive(load(v + i)), even);
+  return total(hn::Add(even, odd));
+}
+
+void add_scaled(float factor, const float* a, float* v, int count) {
+  for (int i = 0; i < count; i += lanes()) store(hn::MulAdd(all(factor), load(a + i), load(v + i)), v + i);
+}
+
+ColumnTerms enter_column(const HingeRows& given, const float* column, float value) {
+  const HingeRows rows = given;  // A copy cannot alias the stores, so its pointers stay in registers.
+  auto cost = all(0);
+  auto curvature = all(0);
+  for (int over = 0, under = rows.points; over < rows.points; over += lanes(), under += lanes()) {
+    const auto dose = load(column + over);
+    const auto hot = hn::Min(dose, load(rows.clip + over));
+    const auto cold = hn::Min(dose, load(rows.clip + under));
+    cost = hn::MulAdd(hn::Sub(dose, hot), load(rows.cap + over), cost);
+    curvature = hn::Add(curvature, hn::Max(hn::Mul(hn::Mul(hot, hot), load(rows.stiffness + over)),
+                                           hn::Mul(hn::Mul(cold, cold), load(rows.stiffness + under))));
+    store(hn::MulAdd(all(value), hot, load(rows.residual + over)), rows.residual + over);
+    store(hn::NegMulAdd(all(value), cold, load(rows.residual + under)), rows.residual + under);
+  }
+  return {total(cost), total(curvature)};
+}
+
+float gradient(const HingeRows& rows, const float* column) {
+  auto hot = all(0);
+  auto cold = all(0);
+  for (int over = 0, under = rows.points; over < rows.points; over += lanes(), under += lanes()) {
+    const auto dose = load(column + over);
+    hot = hn::MulAdd(hn::Min(dose, load(rows.clip + over)), load(rows.multiplier + over), hot);
+    cold = hn::MulAdd(hn::Min(dose, load(rows.clip + under)), load(rows.multiplier + under), cold);
+  }
+  return total(hn::Sub(hot, cold));
+}
+
+HWY_INLINE void set_multiplier(const HingeRows& rows, int row, Floats residual) {
+  const auto free = hn::MulAdd(load(rows.stiffness + row), residual, load(rows.base + row));
+  store(hn::Min(positive(free), load(rows.cap + row)), rows.multiplier + row);
+}
+
+HWY_INLINE void shift_row(const HingeRows& rows, int row, Floats dose, Floats step) {
+  const auto residual = hn::MulAdd(step, hn::Min(dose, load(rows.clip + row)), load(rows.residual + row));
+  store(residual, rows.residual + row);
+  set_multiplier(rows, row, residual);
+}
+
+void shift_column(const HingeRows& given, const float* column, float step) {
+  const HingeRows rows = given;
+  for (int point = 0; point < rows.points; point += lanes()) {
+    const auto dose = load(column + point);
+    shift_row(rows, point, dose, all(step));
+    shift_row(rows, rows.points + point, dose, all(-step));
+  }
+}
+
+float refresh(const HingeRows& given) {
+  const HingeRows rows = given;
+  auto cost = all(0);
+  for (int row = 0; row < 2 * rows.points; row += lanes()) {
+    const auto residual = load(rows.residual + row);
+    set_multiplier(rows, row, residual);
+    cost = hn::MulAdd(positive(residual), load(rows.cap + row), cost);
+  }
+  return total(cost);
+}
+
+// The method of multipliers with one pass of coordinate descent for each update, averaged over the second half.
+void cover_duals(const CoverProblem& given, float* duals) {
+  const CoverProblem problem = given;
+  float* const value = problem.scratch;
+  float* const step_size = value + problem.count;
+  const auto column_of = [&](int k) { return problem.columns + static_cast<std::ptrdiff_t>(k) * kCoverRows; };
+  for (int k = 0; k < problem.count; ++k) {
+    value[k] = 0;
+    step_size[k] = 1 / (problem.stiffness * dot_positive(column_of(k), column_of(k), kCoverRows) + 1e-20F);
+  }
+  alignas(64) std::array<float, kCoverRows> pull{};
+  alignas(64) std::array<float, kCoverRows> last{};
+  std::fill_n(duals, kCoverRows, 0.0F);
+  add_scaled(problem.stiffness, problem.need, pull.data(), kCoverRows);
+  const auto largest = all(problem.largest_dual);
+  const int averaged = problem.sweeps / 2;
+  for (int sweep = problem.sweeps; sweep > 0; --sweep) {
+    for (int k = 0; k < problem.count; ++k) {
+      const float* column = column_of(k);
+      auto gain = all(0);
+      for (int i = 0; i < kCoverRows; i += lanes()) {
+        gain = hn::MulAdd(load(column + i), hn::Min(positive(load(&pull[i])), largest), gain);
+      }
+      const float wanted = value[k] + (total(gain) - problem.cost[k]) * step_size[k];
+      const float next = std::min(std::max(wanted, 0.0F), problem.upper[k]);
+      if (next == value[k]) continue;
+      add_scaled((value[k] - next) * problem.stiffness, column, pull.data(), kCoverRows);
+      value[k] = next;
+    }
+    const auto share = all(sweep <= averaged ? 1 / static_cast<float>(averaged) : 0);
+    for (int i = 0; i < kCoverRows; i += lanes()) {
+      const auto dual = hn::Min(positive(load(&pull[i])), largest);
+      store(hn::Add(load(&pull[i]), hn::Sub(dual, load(&last[i]))), &pull[i]);
+      store(dual, &last[i]);
+      store(hn::MulAdd(share, dual, load(duals + i)), duals + i);
+    }
+  }
+}
+
+}  // namespace
+
+LpKernels describe_lp_kernels() {
+  return {lanes(), dot_positive, add_scaled, enter_column, gradient, shift_column, refresh, cover_duals};
+}
+
+}  // namespace seedplan::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace seedplan {
+
+HWY_EXPORT(describe_lp_kernels);
+
+const LpKernels& lp_kernels() {
+  static const LpKernels kernels = HWY_DYNAMIC_DISPATCH(describe_lp_kernels)();
+  return kernels;
+}
+
+}  // namespace seedplan
+#endif

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <functional>
+
+#include "brachy/base/work.hpp"
+#include "solver/runtime/incumbent.hpp"
+#include "solver/runtime/tally.hpp"
+
+namespace seedplan {
+
+/// What a job may touch while it runs, besides its own data and that which never changes.
+struct JobContext {
+  WorkMeter meter;
+  Incumbent incumbent;
+  Tally tally;
+  double seconds = 0;  ///< Of the run; set by the scheduler.
+};
+
+/// A step of the solve. `run` may be called on any thread, beside other jobs, and its result depends only on what
+/// the job was given. Jobs are made and committed one at a time.
+struct Job {
+  double budget = 0;
+  std::function<void(JobContext&)> run;
+  std::function<void(const JobContext&)> commit;
+};
+
+}  // namespace seedplan

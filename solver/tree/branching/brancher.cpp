@@ -1,0 +1,168 @@
+#include "solver/tree/branching/brancher.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "solver/tree/nodes/propagation.hpp"
+
+namespace seedplan {
+namespace {
+
+// First-order solutions are inexact, so values this close to a whole number say little.
+constexpr float kFractional = 0.05F;
+constexpr int kMostTrials = 4;
+constexpr int kReliableSamples = 1;
+// A fixed seed also tightens the clipping in the whole subtree, and a count does not. Pseudocosts see only the next
+// level; without this handicap they choose regions too often, and trees grow up to five times larger.
+constexpr double kRegionHandicap = 0.25;
+
+float fraction_of(float value) { return value - std::floor(value); }
+
+Node below(const Node& node) {
+  Node child = node;
+  ++child.depth;
+  child.origin = {};
+  child.least_work /= 3;
+  return child;
+}
+
+}  // namespace
+
+Brancher::Brancher(const ProofData& data, Relaxer& relaxer, Pseudocosts pseudocosts, JobContext& context)
+    : data_(data),
+      relaxer_(relaxer),
+      context_(context),
+      pseudocosts_(std::move(pseudocosts)),
+      learnt_(pseudocosts_.objects()) {}
+
+void Brancher::learn(const Origin& origin, double bound) {
+  bound = std::min(bound, context_.incumbent.cutoff());
+  pseudocosts_.record(origin, bound);
+  learnt_.record(origin, bound);
+}
+
+// Orbital branching (Ostrowski, Linderoth, Rossi and Smriglio, 2011). A swapped pair is split three ways, which keeps
+// the children with none and with both symmetric.
+std::vector<Node> Brancher::branch_on(const Node& node, int binary) {
+  const std::vector<int> orbit = data_.symmetry.orbit(binary, node.symmetries);
+  std::vector<Node> children{below(node), below(node)};
+  for (const int member : orbit) children[0].domain.state[member] = Fixed::off;
+  children[1].domain.state[binary] = Fixed::on;
+  if (orbit.size() == 2 && data_.symmetry.swaps(binary, orbit[1], node.symmetries)) {
+    children.push_back(children[1]);
+    children[1].domain.state[orbit[1]] = Fixed::on;
+    children[2].domain.state[orbit[1]] = Fixed::off;
+  }
+  if (orbit.size() > 1) context_.tally.count(Counter::orbital_branchings);
+  return children;
+}
+
+// Where nodes take microseconds, the dose rule gives trees as small as the learning rules do, at no cost.
+BranchingRule Brancher::rule_for(const Node& node) const {
+  if (data_.techniques.branching != BranchingRule::automatic) return data_.techniques.branching;
+  return node.aim == Aim::finish && !relaxer_.uses_lp(node.aim) ? BranchingRule::dose : BranchingRule::reliability;
+}
+
+double Brancher::pseudocost_score(const Choice& choice) const {
+  const double down = fraction_of(choice.value);
+  return (pseudocosts_.rate(choice.object, false) * down + 1e-9) *
+         (pseudocosts_.rate(choice.object, true) * (1 - down) + 1e-9);
+}
+
+void Brancher::add_regions(const Node& node, const RelaxedPoint& point, std::vector<Choice>& found) const {
+  int object = static_cast<int>(node.domain.state.size());
+  for (const std::vector<int>& columns : data_.regions.sets) {
+    Choice choice{object++};
+    int free = 0;
+    for (const int column : columns) {
+      const bool is_free = node.domain.is_free(column);
+      free += static_cast<int>(is_free);
+      choice.value += is_free ? point.values[column] : static_cast<float>(node.domain.state[column]);
+    }
+    if (free < 2 || std::abs(fraction_of(choice.value) - 0.5F) > 0.5F - kFractional) continue;
+    // An inexact solution may lie outside the region's present limit, where one child would repeat the node.
+    const auto outside = [&](const CountLimit& limit) {
+      return limit.columns.data() == columns.data() &&
+             (choice.value < static_cast<float>(limit.least) || choice.value > static_cast<float>(limit.most));
+    };
+    if (std::ranges::any_of(node.domain.limits, outside)) continue;
+    choice.score = kRegionHandicap * pseudocost_score(choice);
+    found.push_back(choice);
+  }
+}
+
+std::vector<Brancher::Choice> Brancher::choices(const Node& node, const RelaxedPoint& point) const {
+  const BranchingRule rule = rule_for(node);
+  const bool learning = rule == BranchingRule::reliability || rule == BranchingRule::pseudocost;
+  const int columns = data_.problem.columns();
+  std::vector<Choice> found;
+  for (const int binary : node.domain.with(Fixed::free, static_cast<int>(node.domain.state.size()))) {
+    // Only the LP has values for the needles.
+    if (binary >= columns && !relaxer_.uses_lp(node.aim)) break;
+    Choice choice{binary, std::clamp(point.values[binary], 1e-3F, 1 - 1e-3F)};
+    choice.score = choice.value * (1 - choice.value);
+    if (learning) choice.score = pseudocost_score(choice);
+    if (rule == BranchingRule::dose && binary < columns) choice.score *= relaxer_.influence(binary, node.aim);
+    found.push_back(choice);
+  }
+  if (learning && data_.techniques.region_branching && node.symmetries == 0) add_regions(node, point, found);
+  return found;
+}
+
+Node Brancher::child_of(const Node& node, const Choice& choice, bool up, double relaxed_bound) const {
+  Node child = below(node);
+  const float down = fraction_of(choice.value);
+  child.origin = {choice.object, up, std::max(up ? 1 - down : down, kFractional), relaxed_bound};
+  child.bound = std::max(child.bound, choice.child_bounds[up ? 1 : 0]);
+  if (const auto region = choice.object - std::ssize(node.domain.state); region >= 0) {
+    const std::vector<int>& columns = data_.regions.sets[region];
+    const int whole = static_cast<int>(choice.value);
+    limit_count(child.domain, columns, up ? whole + 1 : 0, up ? static_cast<int>(columns.size()) : whole);
+  } else {
+    child.domain.state[choice.object] = up ? Fixed::on : Fixed::off;
+  }
+  return child;
+}
+
+void Brancher::try_children(const Node& node, const RelaxedPoint& point, double relaxed_bound, Choice& choice) {
+  context_.tally.count(Counter::strong_branchings);
+  const double cutoff = context_.incumbent.cutoff();
+  choice.score = choice.object < std::ssize(node.domain.state) ? 1 : kRegionHandicap;
+  for (const bool up : {false, true}) {
+    Node child = child_of(node, choice, up, relaxed_bound);
+    RelaxedPoint child_point = point;
+    const double bound = propagate_rules(data_.problem.layout(), child.domain)
+                             ? relaxer_.solve(child.domain, node.aim, node.bound, true, child_point).bound
+                             : cutoff;
+    learn(child.origin, bound);
+    choice.child_bounds[up ? 1 : 0] = bound;
+    choice.score *= std::max(std::min(bound, cutoff) - relaxed_bound, 0.0) + 1e-9;
+  }
+}
+
+// Reliability branching (Achterberg, Koch and Martin, 2005), with regions competing against single binaries.
+std::vector<Node> Brancher::branch(const Node& node, const RelaxedPoint& point, double relaxed_bound) {
+  std::vector<Choice> found = choices(node, point);
+  const auto leading = found.begin() + std::min<std::ptrdiff_t>(kMostTrials, std::ssize(found));
+  std::ranges::partial_sort(found, leading, std::greater{}, &Choice::score);
+  context_.meter.charge(1000 + 40.0 * static_cast<double>(found.size() + data_.regions.sets.size()));
+  for (Choice& choice : std::span(found.begin(), leading)) {
+    if (rule_for(node) == BranchingRule::reliability && !context_.meter.interrupted() &&
+        pseudocosts_.samples(choice.object) < kReliableSamples) {
+      try_children(node, point, relaxed_bound, choice);
+    }
+  }
+  const Choice& best = *std::ranges::max_element(found.begin(), leading, {}, &Choice::score);
+  if (best.object >= std::ssize(node.domain.state)) {
+    context_.tally.count(Counter::region_branchings);
+  } else if (node.symmetries != 0 && data_.symmetry.orbit(best.object, node.symmetries).size() > 1) {
+    return branch_on(node, best.object);
+  }
+  const bool up_first = fraction_of(best.value) > 0.3F;
+  std::vector<Node> children;
+  children.push_back(child_of(node, best, !up_first, relaxed_bound));
+  children.push_back(child_of(node, best, up_first, relaxed_bound));
+  return children;
+}
+
+}  // namespace seedplan

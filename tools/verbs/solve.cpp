@@ -1,0 +1,74 @@
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "tools/case_flags.hpp"
+#include "tools/cli/console.hpp"
+#include "tools/cli/plan_run.hpp"
+#include "tools/cli/process.hpp"
+#include "tools/cli/verb.hpp"
+#include "tools/solver_flags.hpp"
+#include "tools/start_file.hpp"
+
+namespace seedplan {
+namespace {
+
+// A plan that had to be changed, or that breaks a rule, may rightly be cut off.
+std::vector<Seed> read_known_plan(const std::string& path, const LoadedCase& loaded) {
+  return read_start(path, loaded, [](const std::string& doubt) {
+    throw InputError("--check-against needs a plan that fits the case exactly: " + doubt);
+  });
+}
+
+class Solve : public Verb {
+ public:
+  void declare(Options& options) override {
+    options.positional("INPUT", input_path_, "A case file, a DICOM RT Structure Set, or a folder that holds one");
+    run_.declare(options);
+    model_flags_.declare(options);
+    options.texts("start", "PLAN", start_paths_,
+                  "Start from this plan file, CSV of seeds, RT Plan or general solver's solution; may be repeated");
+    case_flags_.declare(options);
+    solver_flags_.declare(options);
+    options.group("Debugging");
+    options
+        .text("check-against", "PLAN", known_path_,
+              "Stop with exit 1 if any bound, fixing, cut or prune would wrongly lose this plan")
+        .not_a_setting();
+  }
+
+  void run(Options& options) override {
+    stop_on_signal();  // Now, so that a signal while the input is read still ends with a plan.
+    LoadedCase loaded = case_flags_.load(input_path_, print_warning);
+    const Model model = model_flags_.model(loaded.usual_model());
+    std::vector<std::vector<Seed>> starts;
+    for (const std::string& path : start_paths_) starts.push_back(read_start(path, loaded, print_warning));
+    std::optional<std::vector<Seed>> known_plan;
+    if (!known_path_.empty()) known_plan = read_known_plan(known_path_, loaded);
+    run_.run(loaded, model, options, [&](SolveControl control) {
+      control.starts = starts;
+      control.known_plan = known_plan;
+      return loaded.solve(model, solver_flags_.solve_options(), control);
+    });
+  }
+
+ private:
+  std::string input_path_;
+  std::vector<std::string> start_paths_;
+  std::string known_path_;
+  PlanRun run_{"solve"};
+  ModelFlags model_flags_;
+  CaseFlags case_flags_;
+  SolverFlags solver_flags_;
+};
+
+const VerbRegistration kSolveVerb = register_verb<Solve>(
+    "solve", "Find the best plan for a case, with a proven bound",
+    {"seedplan solve case.json --model 2 --time-limit 1 -o plan.json",
+     "seedplan solve RS.dcm --prescription 145 --source I125-6711 --strength 0.5 --max-needles 22 -o plan.json "
+     "--report report.html",
+     "seedplan solve case.json --start plan.json --time-limit 300 --gap 5% -o plan.json",
+     "seedplan solve case.json --deterministic --work-limit 5000 --symmetry off --trace trace.jsonl -o plan.json"});
+
+}  // namespace
+}  // namespace seedplan
