@@ -25,7 +25,7 @@ ORDER = {
         "planning",
         "api/settings",
         "api/figures",
-        "api/report",
+        "api/input api/report",
         "api",
         "api/v1",
     ],

@@ -2,7 +2,7 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/main.cpp)
 add_library(seedplan_verbs OBJECT ${sources})
-target_link_libraries(seedplan_verbs PUBLIC seedplan_solver PRIVATE CLI11::CLI11)
+target_link_libraries(seedplan_verbs PUBLIC seedplan_api PRIVATE CLI11::CLI11)
 # The heavy work is in the libraries, and this compiles in half the time.
 target_compile_options(seedplan_verbs PRIVATE $<$<CONFIG:Release>:-O1>)
 

@@ -16,6 +16,7 @@
 #include "brachy/io/text/text_file.hpp"
 #include "brachy/problem/problem.hpp"
 #include "lp/io/peer_solution.hpp"
+#include "solver/api/settings/run_settings.hpp"
 #include "tests/support/scratch_folder.hpp"
 #include "tools/sweep/sweep_file.hpp"
 
@@ -127,9 +128,9 @@ void fuzz_sweep(std::string_view bytes) {
   const Sweep sweep = read_sweep_file(as_file(bytes), ignore_warning);
   const SweepRun last = sweep.run(sweep.size() - 1);
   insist(last.labels.size() == sweep.axes.size(), "a run lacks a label");
-  RunFlags flags;
-  flags.set(last.settings);
-  insist(flags.solve_options().time_limit_seconds >= 0, "a time limit is negative");
+  RunSettings settings;
+  settings.set(last.settings, topic::kPlanning);
+  insist(settings.solver.solve_options().time_limit_seconds >= 0, "a time limit is negative");
 }
 
 Examples sweep_examples() {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "tools/cli/options.hpp"
+#include "solver/api/settings/options.hpp"
 #include "tools/cli/verb.hpp"
 
 namespace seedplan {

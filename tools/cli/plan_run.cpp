@@ -1,6 +1,5 @@
 #include "tools/cli/plan_run.hpp"
 
-#include "brachy/base/threads.hpp"
 #include "brachy/io/case_file.hpp"
 #include "brachy/io/plan_file.hpp"
 #include "brachy/io/text/output_file.hpp"
@@ -27,6 +26,18 @@ std::function<void(const Plan&)> plan_saver(const std::string& path, const Case&
 
 }  // namespace
 
+RunRecord with_arguments(RunRecord record, const Options& options) {
+  record.inputs.clear();
+  for (const Option& option : options.all()) {
+    if (option.form == Option::Form::positional && !option.values.empty())
+      record.inputs.push_back(option.values.back());
+  }
+  for (const auto& setting : options.settings()) record.settings.push_back(setting);
+  return record;
+}
+
+bool PlanRun::prints_the_plan() const { return same_file(plan_path_, "/dev/stdout"); }
+
 void PlanRun::declare(Options& options) {
   options.group("Output");
   options.output("output", "PLAN.json", plan_path_, "The plan, saved as it improves").short_name('o').required();
@@ -36,9 +47,9 @@ void PlanRun::declare(Options& options) {
   options.flag("quiet", quiet_, "Show no progress").short_name('q').not_a_setting();
 }
 
-Plan PlanRun::run(LoadedCase& loaded, Model model, const Options& options, const Solver& solver,
-                  const Extender& extend) const {
-  RunRecord record = record_of(verb_, loaded, options);
+Plan PlanRun::run(LoadedCase& loaded, const Options& options, const Solver& solver, const Extender& extend) const {
+  const Model model = loaded.model();
+  RunRecord record = with_arguments(record_of(verb_, loaded), options);
   check_outputs(outputs_, loaded.input, record);
   for (const std::string& note : loaded.notes) print_note(note);
 
@@ -46,17 +57,15 @@ Plan PlanRun::run(LoadedCase& loaded, Model model, const Options& options, const
   Plan plan = solver(monitor.control());
   monitor.finish(plan);
 
-  record = record_of(verb_, loaded, options);
+  record = with_arguments(record_of(verb_, loaded), options);
   for (const Progress& point : monitor.history()) record.history.push_back({point.seconds, point.penalty, point.bound});
   Json plan_file = plan_json(loaded.input, plan, record.settings);
   if (extend) extend(plan, plan_file);
   write_file(plan_path_, plan_file.dump());
   monitor.write_trace();
   if (!case_path_.empty()) write_case_file(case_path_, loaded.input);
-  std::string summary;
-  with_threads(thread_count(static_cast<int>(plan.stats.threads.size())),
-               [&] { summary = write_plan_outputs(outputs_, loaded.input, plan, record); });
-  if (!same_file(plan_path_, "/dev/stdout")) print_result(summary);
+  const std::string summary = write_plan_outputs(outputs_, loaded.input, plan, record);
+  if (!prints_the_plan()) print_result(summary);
   return plan;
 }
 

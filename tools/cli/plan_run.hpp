@@ -5,12 +5,14 @@
 #include <utility>
 
 #include "brachy/io/text/json.hpp"
+#include "solver/api/plan_outputs.hpp"
+#include "solver/api/settings/options.hpp"
 #include "solver/solve.hpp"
-#include "tools/case_flags.hpp"
-#include "tools/cli/options.hpp"
-#include "tools/plan_outputs.hpp"
 
 namespace seedplan {
+
+/// Adds what only the command line knows: the arguments, and the verb's own settings.
+RunRecord with_arguments(RunRecord record, const Options& options);
 
 /// What every verb that makes one plan does around its solve: it checks the outputs first, shows progress, saves the
 /// best plan as it improves, and then writes the plan, the other files and the summary.
@@ -25,8 +27,10 @@ class PlanRun {
   /// --output and the other files, and --quiet.
   void declare(Options& options);
   /// `solver` may change `loaded`, but not its positions or seed types.
-  Plan run(LoadedCase& loaded, Model model, const Options& options, const Solver& solver,
-           const Extender& extend = {}) const;
+  Plan run(LoadedCase& loaded, const Options& options, const Solver& solver, const Extender& extend = {}) const;
+
+  /// Whether the plan goes to standard output, where nothing else then may.
+  bool prints_the_plan() const;
 
  private:
   std::string verb_;

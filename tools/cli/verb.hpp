@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "tools/cli/options.hpp"
+#include "solver/api/settings/options.hpp"
 
 namespace seedplan {
 

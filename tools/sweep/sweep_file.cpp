@@ -8,6 +8,7 @@
 #include "brachy/base/words.hpp"
 #include "brachy/io/text/json_field.hpp"
 #include "brachy/io/text/text_file.hpp"
+#include "solver/api/settings/run_settings.hpp"
 #include "tools/sweep/sweep_row.hpp"
 
 namespace seedplan {
@@ -54,21 +55,22 @@ class SweepReader {
   std::vector<std::string> add_option(Settings& settings, std::string name, const JsonField& values) {
     name.erase(0, name.find_first_not_of('-'));
     std::vector<std::string> typed;
-    RunFlags trial;
+    RunSettings trial;
+    Options table;
+    trial.declare(table, topic::kPlanning);
     for (const JsonField& field : values.one_or_more()) {
       typed.push_back(field.text());
       settings.emplace_back(name, setting_value(name, field));
       try {
-        trial.options.set(name, settings.back().second);
+        table.set(name, settings.back().second);
       } catch (const InputError& error) {
         field.fail(error.what());
       }
     }
-    const auto is_single = [&](const Option& option) { return same_name(option.name, name) && !option.is_repeatable; };
-    if (typed.size() > 1 && std::ranges::any_of(trial.options.all(), is_single)) {
+    if (typed.size() > 1 && !table.find(name)->is_repeatable) {
       values.fail("takes one value in a run; to try several, list them under \"vary\"");
     }
-    const int threads = trial.solve_options().threads;
+    const int threads = trial.given("threads") ? trial.solver.solve_options().threads : 1;
     sweep_.most_threads = threads == 0 || sweep_.most_threads == 0 ? 0 : std::max(sweep_.most_threads, threads);
     return typed;
   }
@@ -103,28 +105,6 @@ class SweepReader {
 };
 
 }  // namespace
-
-RunFlags::RunFlags() {
-  model.declare(options);
-  solver.declare(options);
-  input.declare(options);
-}
-
-void RunFlags::set(const Settings& settings) {
-  for (auto setting = settings.begin(); setting != settings.end(); ++setting) {
-    const auto names_it = [&](const std::string& name) { return same_name(name, setting->first); };
-    const auto option = std::ranges::find_if(options.all(), names_it, &Option::name);
-    const bool replaced = option != options.all().end() && !option->is_repeatable &&
-                          std::ranges::any_of(setting + 1, settings.end(), names_it, &Settings::value_type::first);
-    if (!replaced) options.set(setting->first, setting->second);
-  }
-}
-
-SolveOptions RunFlags::solve_options() const {
-  SolveOptions result = solver.solve_options();
-  if (!options.given("threads")) result.threads = 1;
-  return result;
-}
 
 std::size_t Sweep::size() const {
   std::size_t runs = cases.size();

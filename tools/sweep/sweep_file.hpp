@@ -6,28 +6,8 @@
 
 #include "brachy/base/errors.hpp"
 #include "brachy/io/plan_file.hpp"
-#include "tools/case_flags.hpp"
-#include "tools/cli/options.hpp"
-#include "tools/solver_flags.hpp"
 
 namespace seedplan {
-
-/// The options of `solve` that a sweep can set.
-struct RunFlags {
-  RunFlags();
-  RunFlags(const RunFlags&) = delete;
-  RunFlags& operator=(const RunFlags&) = delete;
-
-  /// Of an option that takes one value, the last one counts.
-  void set(const Settings& settings);
-  /// One thread unless told otherwise: a sweep's runs share the cores.
-  SolveOptions solve_options() const;
-
-  ModelFlags model;
-  SolverFlags solver;
-  CaseFlags input;
-  Options options;
-};
 
 /// One row of the table.
 struct SweepRun {

@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <cctype>
 #include <cerrno>
 #include <cstdint>
@@ -13,20 +12,17 @@
 
 #include "brachy/base/threads.hpp"
 #include "brachy/base/words.hpp"
-#include "brachy/evaluation/evaluation.hpp"
 #include "brachy/io/case_file.hpp"
 #include "brachy/io/text/csv.hpp"
 #include "brachy/io/text/output_file.hpp"
 #include "brachy/io/text/text_file.hpp"
+#include "solver/api/figures/plan_row.hpp"
+#include "solver/api/input/case_loader.hpp"
+#include "solver/api/planning.hpp"
 #include "solver/runtime/memory.hpp"
 
 namespace seedplan {
 namespace {
-
-constexpr int kPercentDecimals = 2;
-constexpr std::array kTableGroups = {"rectum", "urethra", "contour", "uniformity"};
-constexpr std::array kTableMeasures = {"target V100", "target V150", "target V200", "target D90",
-                                       "urethra D10", "urethra D30", "rectum D2cc", "rectum D0.1cc"};
 
 /// FNV-1a, which unlike std::hash is the same on every machine of a cluster.
 std::uint64_t digest_of(std::string_view text) {
@@ -47,47 +43,21 @@ std::string run_name(const SweepRun& run, const Case& input, Settings settings) 
   return fmt::format("{}-{:016x}", stem.empty() ? "case" : stem, digest_of(identity));
 }
 
-CsvCell percent_cell(std::optional<double> value) { return value ? CsvCell(*value, kPercentDecimals) : CsvCell(""); }
-
-std::vector<CsvCell> dose_cells(const Evaluation& figures) {
-  std::vector<CsvCell> cells = {figures.seeds, figures.needles};
-  for (const std::string_view name : kTableGroups) {
-    const auto group = std::ranges::find(figures.groups, name, &GroupScore::name);
-    cells.push_back(group == figures.groups.end() ? CsvCell("") : percent_cell(group->percent_in_bounds()));
-  }
-  cells.push_back(figures.coverage ? percent_cell(figures.coverage->lower_percent) : CsvCell(""));
-  cells.push_back(figures.coverage ? percent_cell(figures.coverage->upper_percent) : CsvCell(""));
-  for (const std::string_view text : kTableMeasures) {
-    const Measure measure = parse_measure(text);
-    const StructureDose* structure = figures.find(measure.structure);
-    cells.push_back(structure ? percent_cell(measure.metric.value(structure->dvh, figures.prescription_gy)) : "");
-  }
-  const auto missed = std::ranges::count_if(figures.goals, [](const GoalResult& goal) { return !goal.met(); });
-  cells.push_back(figures.goals.empty() ? CsvCell("") : CsvCell(missed));
-  return cells;
-}
-
 std::string solved_cells(const LoadedCase& loaded, const Plan& plan, const std::string& plan_name,
                          const std::string& warnings) {
-  std::vector<CsvCell> cells = {status_name(plan.status),
-                                plan.penalty,
-                                plan.bound,
-                                percent_cell(100 * relative_gap(plan.penalty, plan.bound)),
-                                plan.stats.nodes,
-                                CsvCell(plan.stats.seconds, 3)};
-  const auto doses = dose_cells(evaluate(loaded.input, planned_seeds(loaded.input, plan.seeds), {loaded.goals}));
-  cells.insert(cells.end(), doses.begin(), doses.end());
+  std::vector<CsvCell> cells = plan_row(loaded.input, plan, loaded.goals);
   cells.insert(cells.end(), {plan_name, warnings});
   return csv_row(cells);
 }
 
 SweepRow solve_run(const SweepRun& run, const std::string& folder, int at_once, const std::stop_token& stop) {
-  RunFlags flags;
-  flags.set(run.settings);
+  RunSettings given;
+  given.set(run.settings, topic::kPlanning);
   std::string warnings;
-  LoadedCase loaded = flags.input.load(
-      run.case_path, [&](const std::string& doubt) { warnings += (warnings.empty() ? "" : "; ") + printable(doubt); });
-  const Settings settings = loaded.settings(flags.options);
+  LoadedCase loaded = load_case(run.case_path, given, [&](const std::string& doubt) {
+    warnings += (warnings.empty() ? "" : "; ") + printable(doubt);
+  });
+  const Settings settings = loaded.settings_used();
   const std::string name = run_name(run, loaded.input, settings);
   const std::string plan_name = "plans/" + name + ".json";
   const std::string plan_path = folder + "/" + plan_name;
@@ -100,9 +70,11 @@ SweepRow solve_run(const SweepRun& run, const std::string& folder, int at_once, 
     }
   }
 
-  SolveOptions options = flags.solve_options();
-  if (options.memory_limit_mb == 0) options.memory_limit_mb = usable_memory_bytes(options) / 0x1p20 / at_once;
-  const Plan plan = loaded.solve(flags.model.model(loaded.usual_model()), options, {.stop = stop});
+  // A sweep's runs share the cores and the memory.
+  const double share_mb = std::max(usable_memory_bytes({}) / 0x1p20 / at_once, 1.0);
+  loaded.settings.set_missing({{"threads", "1"}, {"memory-limit", fmt::format("{:f}", share_mb)}}, topic::kSolver);
+  const SolveOptions options = loaded.settings.solver.solve_options();
+  const Plan plan = solve_case(loaded, {.stop = stop});
   if (stop.stop_requested()) return {};
   std::string cells;
   // On the run's own threads, so that it takes no time from its neighbours.
@@ -123,12 +95,8 @@ void make_folder(const std::string& path) {
 
 const std::vector<std::string>& figure_columns() {
   static const std::vector<std::string> columns = [] {
-    std::vector<std::string> names = {"status", "penalty", "bound", "gap_percent",
-                                      "nodes",  "seconds", "seeds", "needles"};
-    for (const std::string group : kTableGroups) names.push_back(group + "_in_bounds");
-    names.insert(names.end(), {"L", "U"});
-    for (const char* measure : kTableMeasures) std::ranges::replace(names.emplace_back(measure), ' ', '_');
-    names.insert(names.end(), {"goals_missed", "plan", "message"});
+    std::vector<std::string> names = plan_row_columns();
+    names.insert(names.end(), {"plan", "message"});
     return names;
   }();
   return columns;

@@ -2,22 +2,23 @@
 #include <string>
 #include <vector>
 
-#include "tools/case_flags.hpp"
+#include "solver/api/input/case_loader.hpp"
+#include "solver/api/input/start_file.hpp"
+#include "solver/api/planning.hpp"
 #include "tools/cli/console.hpp"
 #include "tools/cli/plan_run.hpp"
 #include "tools/cli/process.hpp"
 #include "tools/cli/verb.hpp"
-#include "tools/solver_flags.hpp"
-#include "tools/start_file.hpp"
 
 namespace seedplan {
 namespace {
 
 // A plan that had to be changed, or that breaks a rule, may rightly be cut off.
 std::vector<Seed> read_known_plan(const std::string& path, const LoadedCase& loaded) {
-  return read_start(path, loaded, [](const std::string& doubt) {
+  const Warn refuse = [](const std::string& doubt) {
     throw InputError("--check-against needs a plan that fits the case exactly: " + doubt);
-  });
+  };
+  return read_start({path, refuse}, loaded, refuse);
 }
 
 class Solve : public Verb {
@@ -25,11 +26,10 @@ class Solve : public Verb {
   void declare(Options& options) override {
     options.positional("INPUT", input_path_, "A case file, a DICOM RT Structure Set, or a folder that holds one");
     run_.declare(options);
-    model_flags_.declare(options);
+    settings_.declare(options, topic::kModel);
     options.texts("start", "PLAN", start_paths_,
                   "Start from this plan file, CSV of seeds, RT Plan or general solver's solution; may be repeated");
-    case_flags_.declare(options);
-    solver_flags_.declare(options);
+    settings_.declare(options, topic::kCase | topic::kSolver);
     options.group("Debugging");
     options
         .text("check-against", "PLAN", known_path_,
@@ -39,16 +39,16 @@ class Solve : public Verb {
 
   void run(Options& options) override {
     stop_on_signal();  // Now, so that a signal while the input is read still ends with a plan.
-    LoadedCase loaded = case_flags_.load(input_path_, print_warning);
-    const Model model = model_flags_.model(loaded.usual_model());
+    LoadedCase loaded = load_case(input_path_, settings_, print_warning);
     std::vector<std::vector<Seed>> starts;
-    for (const std::string& path : start_paths_) starts.push_back(read_start(path, loaded, print_warning));
+    for (const std::string& path : start_paths_)
+      starts.push_back(read_start({path, print_warning}, loaded, print_warning));
     std::optional<std::vector<Seed>> known_plan;
     if (!known_path_.empty()) known_plan = read_known_plan(known_path_, loaded);
-    run_.run(loaded, model, options, [&](SolveControl control) {
+    run_.run(loaded, options, [&](SolveControl control) {
       control.starts = starts;
       control.known_plan = known_plan;
-      return loaded.solve(model, solver_flags_.solve_options(), control);
+      return solve_case(loaded, control);
     });
   }
 
@@ -57,9 +57,7 @@ class Solve : public Verb {
   std::vector<std::string> start_paths_;
   std::string known_path_;
   PlanRun run_{"solve"};
-  ModelFlags model_flags_;
-  CaseFlags case_flags_;
-  SolverFlags solver_flags_;
+  RunSettings settings_;
 };
 
 const VerbRegistration kSolveVerb = register_verb<Solve>(

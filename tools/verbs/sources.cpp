@@ -3,10 +3,10 @@
 #include "brachy/io/source_file.hpp"
 #include "brachy/physics/source.hpp"
 #include "brachy/physics/tg43.hpp"
+#include "solver/api/figures/text_table.hpp"
+#include "solver/api/settings/dose_settings.hpp"
 #include "tools/cli/console.hpp"
-#include "tools/cli/text_table.hpp"
 #include "tools/cli/verb.hpp"
-#include "tools/seed_flags.hpp"
 
 namespace seedplan {
 namespace {

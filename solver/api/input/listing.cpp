@@ -1,0 +1,154 @@
+#include "solver/api/input/listing.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <optional>
+
+#include "brachy/anatomy/geometry.hpp"
+#include "brachy/base/words.hpp"
+#include "brachy/case/needles.hpp"
+#include "brachy/io/case_file.hpp"
+#include "brachy/io/dicom/organs.hpp"
+#include "brachy/io/dicom/rt_plan.hpp"
+#include "brachy/io/dicom/structure_set.hpp"
+#include "brachy/physics/source.hpp"
+#include "brachy/problem/layout.hpp"
+
+namespace seedplan {
+namespace {
+
+struct StructureRow {
+  Structure structure;
+  std::string role;
+  std::string remark;
+  bool has_planes = true;
+};
+
+void list_structures(const std::vector<StructureRow>& rows, Listing& listing) {
+  Json list = Json::array();
+  if (!rows.empty()) listing.text += "\nNumber  Volume (cc)  Planes  Taken as  Name\n";
+  for (const auto& [structure, role, remark, has_planes] : rows) {
+    const double volume = volume_cc(structure);
+    list.push(Json::object({{"number", structure.number},
+                            {"name", structure.name},
+                            {"volume_cc", has_planes ? Json(std::round(volume * 1e4) / 1e4) : Json()},
+                            {"planes", structure.slices.size()},
+                            {"role", role.empty() ? Json() : Json(role)}}));
+    listing.text += fmt::format("{:>6}  {:>11}  {:>6}  {:<8}  {}{}\n", structure.number,
+                                structure.slices.empty() ? "-" : fmt::format("{:.2f}", volume), structure.slices.size(),
+                                role, printable(structure.name), remark.empty() ? "" : fmt::format("  ({})", remark));
+  }
+  listing.json.set("structures", std::move(list));
+}
+
+std::string remarks_on(const Roi& roi, bool has_planes) {
+  std::string remarks;
+  const auto add = [&](bool holds, const std::string& remark) {
+    if (holds) remarks += (remarks.empty() ? "" : ", ") + remark;
+  };
+  const double tilt_deg = std::acos(frame_of(roi).z_axis.z) * 180 / std::numbers::pi;
+  add(!has_planes, "its contours are not parallel");
+  add(has_planes && tilt_deg >= 0.05, fmt::format("tilted {:.1f} degrees", tilt_deg));
+  add(roi.open_contours > 0, fmt::format("open contours: {}", roi.open_contours));
+  add(roi.point_contours > 0, fmt::format("points: {}", roi.point_contours));
+  add(roi.contours_without_area > 0, fmt::format("contours without area: {}", roi.contours_without_area));
+  add(remarks.empty() && roi.outlines.empty(), "empty");
+  return remarks;
+}
+
+Listing structure_set_listing(const std::string& path) {
+  const StructureSet set = read_structure_set(path);
+  std::vector<StructureRow> rows;
+  for (const Roi& roi : set.rois) {
+    const std::optional<Structure> structure = structure_of(roi, frame_of(roi), set.plane_spacing_mm);
+    rows.push_back({structure.value_or(Structure{roi.number, roi.name, {}}), "", remarks_on(roi, structure.has_value()),
+                    structure.has_value()});
+  }
+  std::string advice;
+  for (const Organ organ : {Organ::target, Organ::urethra, Organ::rectum}) {
+    const OrganGuess guess = guess_organ(set, organ);
+    if (guess.is_sure()) {
+      rows[guess.rois.front() - set.rois.data()].role = organ_name(organ);
+    } else {
+      advice += fmt::format("No ROI is clearly the {0}; name one with --{0}.\n", organ_name(organ));
+    }
+  }
+  Listing listing{fmt::format("RT Structure Set {} in {}\n", in_quotes(set.label), printable(set.path))};
+  listing.json.set("kind", "structure_set");
+  list_structures(rows, listing);
+  if (!advice.empty()) listing.text += "\n" + advice;
+  return listing;
+}
+
+Listing case_listing(const std::string& path, const Warn& warn) {
+  const Case input = read_case_file(path, warn);
+  const int holes = make_layout(input).needle_count();
+  Listing listing{fmt::format("Case {}: {:g} Gy, {} positions, {} open holes\n", in_quotes(input.name),
+                              input.prescription_gy, input.positions_mm.size(), holes)};
+  Json types = Json::array();
+  for (const SeedType& type : input.seed_types) {
+    types.push(type.name);
+    listing.text += fmt::format("Seed type {}\n", in_quotes(type.name));
+  }
+  const auto range_of = [](const PointValues& values, const char* usual) {
+    if (values.empty()) return std::string(usual);
+    const auto [low, high] = std::ranges::minmax(values);
+    return low == high ? fmt::format("{:g}", low) : std::string("varies");
+  };
+  Json groups = Json::array();
+  listing.text += "\nKind        Points   Lower   Upper  Name\n";
+  for (const PointGroup& group : input.point_groups) {
+    const std::string kind = point_kind_name(group.kind);
+    groups.push(Json::object({{"kind", kind}, {"name", group.name}, {"points", group.points_mm.size()}}));
+    listing.text += fmt::format("{:<10}  {:>6}  {:>6}  {:>6}  {}\n", kind, group.points_mm.size(),
+                                range_of(group.lower, "0"), range_of(group.upper, "inf"), printable(group.name));
+  }
+  listing.json = Json::object({{"kind", "case"},
+                               {"name", input.name},
+                               {"prescription_gy", input.prescription_gy},
+                               {"positions", input.positions_mm.size()},
+                               {"seed_types", types},
+                               {"point_groups", groups}});
+  std::vector<StructureRow> rows;
+  if (input.anatomy.target) rows.push_back({*input.anatomy.target, "target"});
+  if (input.anatomy.urethra) rows.push_back({*input.anatomy.urethra, "urethra"});
+  if (input.anatomy.rectum) rows.push_back({*input.anatomy.rectum, "rectum"});
+  for (const Structure& other : input.anatomy.others) rows.push_back({other});
+  list_structures(rows, listing);
+  return listing;
+}
+
+Listing rt_plan_listing(const std::string& path) {
+  const RtPlan plan = read_rt_plan(path);
+  Listing listing{fmt::format("RT Plan in {}: {} seeds in {} columns\n", printable(plan.path), plan.seeds.size(),
+                              needles_of(plan.seeds).size())};
+  Json sources = Json::array();
+  for (int type = 0; type < std::ssize(plan.sources); ++type) {
+    const PlanSource& source = plan.sources[type];
+    const auto seeds = std::ranges::count(plan.seeds, type, &PlacedSeed::type);
+    sources.push(Json::object({{"description", source.description},
+                               {"source", source.model ? Json(source.model->name) : Json()},
+                               {"strength_u", source.strength_u},
+                               {"seeds", seeds}}));
+    listing.text += fmt::format("{:>5} of {:.4g} U: {}, {}\n", seeds, source.strength_u, in_quotes(source.description),
+                                source.model ? "taken as " + source.model->name : "which names no built-in source");
+  }
+  listing.json = Json::object(
+      {{"kind", "rt_plan"}, {"seeds", plan.seeds.size()}, {"sources", sources}, {"structures", Json::array()}});
+  return listing;
+}
+
+}  // namespace
+
+Listing listing_of(const std::string& path, const Warn& warn) {
+  if (!is_dicom_input(path)) return case_listing(path, warn);
+  const bool is_plan = looks_like_dicom(path)
+                           ? dicom_modality(path) == "RTPLAN"
+                           : find_dicom_files(path, "RTSTRUCT").empty() && !find_dicom_files(path, "RTPLAN").empty();
+  return is_plan ? rt_plan_listing(path) : structure_set_listing(path);
+}
+
+}  // namespace seedplan

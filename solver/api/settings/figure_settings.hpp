@@ -1,0 +1,21 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "brachy/evaluation/goal.hpp"
+#include "brachy/evaluation/robustness.hpp"
+#include "solver/api/settings/options.hpp"
+
+namespace seedplan {
+
+/// The figures to give beyond the usual ones.
+struct FigureSettings {
+  std::vector<Measure> measures;
+  std::optional<int> trials;  ///< Of displaced needles and seeds.
+  PlacementErrors errors;
+
+  void declare(Options& options);
+};
+
+}  // namespace seedplan
