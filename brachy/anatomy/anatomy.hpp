@@ -33,12 +33,19 @@ struct Structure {
   std::vector<Slice> slices;
 };
 
+/// The DICOM identity of a set of contours. Both are empty for contours from elsewhere.
+struct ContourOrigin {
+  std::string frame_of_reference_uid;
+  std::string structure_set_uid;
+};
+
 /// The structures that a plan is made for and judged on.
 struct Anatomy {
   std::optional<Structure> target;
   std::optional<Structure> urethra;
   std::optional<Structure> rectum;
   std::vector<Structure> others;
+  ContourOrigin origin;
 };
 
 }  // namespace seedplan

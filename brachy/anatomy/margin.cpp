@@ -3,14 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <limits>
-#include <map>
 #include <numbers>
-#include <utility>
 
 #include "brachy/anatomy/geometry.hpp"
+#include "brachy/anatomy/marching_squares.hpp"
 #include "brachy/base/errors.hpp"
 
 namespace seedplan {
@@ -41,13 +38,21 @@ Raster raster_around(const Structure& structure, double reach) {
       {first(box.low.x, box.high.x, size.x), first(box.low.y, box.high.y, size.y)}, step, count(size.x), count(size.y)};
 }
 
+/// The margin toward a unit direction in the plane.
+double margin_toward(const Margin& margin, Vec2 direction) {
+  const double side = (direction.x > 0 ? margin.left_mm : margin.right_mm).value_or(margin.all_round_mm);
+  if (direction.y > 0) return std::lerp(side, margin.posterior_mm, std::min(direction.y * std::numbers::sqrt2, 1.0));
+  const double front = margin.anterior_mm.value_or(margin.all_round_mm);
+  return side == front ? side : std::hypot(side * direction.x, front * direction.y);
+}
+
 struct Clearing {
   double distance = 0;  ///< To the slice's outline; negative inside.
   double margin = 0;    ///< In that direction.
 };
 
-std::vector<Clearing> clearings_of(const Slice& slice, const Raster& raster, Margin margin) {
-  const double reach = std::max(margin.all_round_mm, margin.posterior_mm);
+std::vector<Clearing> clearings_of(const Slice& slice, const Raster& raster, const Margin& margin) {
+  const double reach = margin.widest_mm();
   std::vector<Clearing> clearings;
   for (int node = 0; node < raster.nodes(); ++node) {
     // A distance changes by at most a step from node to node. Far from any new outline that bound is enough.
@@ -61,47 +66,26 @@ std::vector<Clearing> clearings_of(const Slice& slice, const Raster& raster, Mar
     const Vec2 nearest = nearest_on_outline(slice, place);
     const double gap = std::hypot(place.x - nearest.x, place.y - nearest.y);
     const double signed_gap = contains(slice, place) ? -gap : gap;
-    const double backwards = gap > 0 ? (place.y - nearest.y) / signed_gap * std::numbers::sqrt2 : 0;
-    clearings.push_back(
-        {signed_gap, std::lerp(margin.all_round_mm, margin.posterior_mm, std::clamp(backwards, 0., 1.))});
+    const Vec2 outwards{(place.x - nearest.x) / signed_gap, (place.y - nearest.y) / signed_gap};
+    clearings.push_back({signed_gap, margin_toward(margin, gap > 0 ? outwards : Vec2{1, 0})});
   }
   return clearings;
 }
 
 /// The outlines of the nodes with a negative level, by marching squares. The nodes on the border must be positive.
 std::vector<Polygon> outlines_of(const std::vector<double>& level, const Raster& raster) {
-  using Link = std::pair<int, int>;  // A node inside, and its neighbour outside.
-  std::map<Link, Link> next;
-  for (int node = 0; node + raster.columns < raster.nodes(); ++node) {
-    if ((node + 1) % raster.columns == 0) continue;
-    const std::array<int, 4> corners{node, node + 1, node + 1 + raster.columns, node + raster.columns};
-    const auto corner = [&](int i) { return corners.at(i % 4); };
-    for (int leave = 0; leave < 4; ++leave) {
-      if (level[corner(leave)] >= 0 || level[corner(leave + 1)] < 0) continue;
-      int enter = leave + 1;
-      while (level[corner(enter + 1)] >= 0) ++enter;
-      next[{corner(leave), corner(leave + 1)}] = {corner(enter + 1), corner(enter)};
-    }
-  }
-  std::vector<Polygon> polygons;
-  while (!next.empty()) {
-    Polygon& polygon = polygons.emplace_back();
-    for (auto entry = next.begin(); entry != next.end();) {
-      const auto [inside, outside] = entry->first;
-      const double share = level[inside] / (level[inside] - level[outside]);
-      const Vec2 from = raster.place(inside);
-      const Vec2 to = raster.place(outside);
-      polygon.push_back({std::lerp(from.x, to.x, share), std::lerp(from.y, to.y, share)});
-      const Link following = entry->second;
-      next.erase(entry);
-      entry = next.find(following);
-    }
-  }
-  return polygons;
+  const auto crossing = [&](int inside, int outside) {
+    const double share = level[inside] / (level[inside] - level[outside]);
+    const Vec2 from = raster.place(inside);
+    const Vec2 to = raster.place(outside);
+    return Vec2{std::lerp(from.x, to.x, share), std::lerp(from.y, to.y, share)};
+  };
+  return marching_squares(
+      raster.columns, raster.rows, [&](int node) { return level[node] < 0; }, crossing);
 }
 
-/// The structure's slabs, and new ones that reach `reach` beyond each end of each of its parts.
-std::vector<Slice> extended_slabs(const Structure& structure, double reach) {
+/// The structure's slabs, and new ones that reach beyond each end of each of its parts.
+std::vector<Slice> extended_slabs(const Structure& structure, double below, double above) {
   constexpr double kThickestMm = 1.5;
   std::vector<Slice> slabs;
   const auto fill = [&](double low, double high) {
@@ -110,12 +94,12 @@ std::vector<Slice> extended_slabs(const Structure& structure, double reach) {
     for (int i = 0; i < count; ++i) slabs.push_back({at(i + 0.5), at(i), at(i + 1), {}});
   };
   for (const Slice& slice : structure.slices) {
-    if (!slabs.empty()) fill(slabs.back().z_high_mm, std::min(slabs.back().z_high_mm + reach, slice.z_low_mm));
-    const double start = slice.z_low_mm - reach;
+    if (!slabs.empty()) fill(slabs.back().z_high_mm, std::min(slabs.back().z_high_mm + above, slice.z_low_mm));
+    const double start = slice.z_low_mm - below;
     fill(slabs.empty() ? start : std::max(start, slabs.back().z_high_mm), slice.z_low_mm);
     slabs.push_back({slice.z_mm, slice.z_low_mm, slice.z_high_mm, {}});
   }
-  fill(slabs.back().z_high_mm, slabs.back().z_high_mm + reach);
+  fill(slabs.back().z_high_mm, slabs.back().z_high_mm + above);
   return slabs;
 }
 
@@ -134,8 +118,18 @@ void check_effort(const Structure& structure) {
 
 }  // namespace
 
+double Margin::widest_mm() const {
+  double widest = posterior_mm;
+  for (const std::optional<double>& own : {anterior_mm, left_mm, right_mm, superior_mm, inferior_mm}) {
+    widest = std::max(widest, own.value_or(all_round_mm));
+  }
+  return widest;
+}
+
 Structure with_margin(const Structure& structure, Margin margin, const std::optional<Structure>& rectum) {
-  const double reach = std::max(margin.all_round_mm, margin.posterior_mm);
+  const double reach = margin.widest_mm();
+  const double below = margin.inferior_mm.value_or(margin.all_round_mm);
+  const double above = margin.superior_mm.value_or(margin.all_round_mm);
   if (reach <= 0 || structure.slices.empty()) return structure;
   check_effort(structure);
   const Raster raster = raster_around(structure, reach);
@@ -143,22 +137,23 @@ Structure with_margin(const Structure& structure, Margin margin, const std::opti
   for (const Slice& slice : structure.slices) clearings.push_back(clearings_of(slice, raster, margin));
 
   Structure grown{structure.number, fmt::format("{} + {:g} mm", structure.name, reach),
-                  extended_slabs(structure, margin.all_round_mm)};
+                  extended_slabs(structure, below, above)};
   for (Slice& slab : grown.slices) {
     std::vector<double> level(raster.nodes(), reach + raster.step);
     std::vector<double> own_level = level;
     for (std::size_t s = 0; s < structure.slices.size(); ++s) {
       const Slice& source = structure.slices[s];
       const double dz = std::max({source.z_low_mm - slab.z_mm, slab.z_mm - source.z_high_mm, 0.0});
-      if (dz > 0 && dz >= margin.all_round_mm) continue;
-      const double share = dz > 0 ? std::sqrt(1 - std::pow(dz / margin.all_round_mm, 2)) : 1;
+      const double along = slab.z_mm > source.z_mm ? above : below;
+      if (dz > 0 && dz >= along) continue;
+      const double share = dz > 0 ? std::sqrt(1 - std::pow(dz / along, 2)) : 1;
       for (int node = 0; node < raster.nodes(); ++node) {
         const Clearing& clearing = clearings[s][node];
         level[node] = std::min(level[node], clearing.distance - share * clearing.margin);
         if (dz == 0) own_level[node] = clearing.distance;
       }
     }
-    const Slice* spared = rectum && margin.posterior_mm < margin.all_round_mm ? slice_at(*rectum, slab.z_mm) : nullptr;
+    const Slice* spared = rectum && margin.posterior_mm < reach ? slice_at(*rectum, slab.z_mm) : nullptr;
     for (int node = 0; spared != nullptr && node < raster.nodes(); ++node) {
       if (level[node] > raster.step || own_level[node] < -raster.step) continue;
       const Vec2 place = raster.place(node);
