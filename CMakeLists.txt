@@ -19,16 +19,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 include(tools/unity.cmake)
-
-find_package(PkgConfig REQUIRED)
-find_package(TBB REQUIRED)
-find_package(Eigen3 REQUIRED NO_MODULE)
-find_package(fmt REQUIRED)
-find_package(nlohmann_json REQUIRED)
-find_package(DCMTK REQUIRED CONFIG)
-find_package(CLI11 REQUIRED)
-pkg_check_modules(Clp REQUIRED IMPORTED_TARGET clp)
-pkg_check_modules(Highway REQUIRED IMPORTED_TARGET libhwy)
+include(tools/dependencies.cmake)
 
 # Settings that every target of the project shares.
 add_library(seedplan_settings INTERFACE)
@@ -38,7 +29,7 @@ target_compile_definitions(seedplan_settings INTERFACE SEEDPLAN_VERSION="${PROJE
 target_compile_options(seedplan_settings INTERFACE
   -Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-math-errno $<$<BOOL:${SEEDPLAN_WERROR}>:-Werror>)
 # Without it, position-independent code keeps the compiler from inlining functions that other files can see.
-target_compile_options(seedplan_settings INTERFACE -fno-semantic-interposition)
+target_compile_options(seedplan_settings INTERFACE $<$<NOT:$<PLATFORM_ID:Darwin>>:-fno-semantic-interposition>)
 # A project that fetches this one and names no build type would get a solver many times slower.
 target_compile_options(seedplan_settings INTERFACE "$<$<CONFIG:>:-O3;-DNDEBUG>")
 if(SEEDPLAN_SANITIZE)
@@ -56,7 +47,7 @@ function(seedplan_layer name)
   target_link_libraries(seedplan_${name} PUBLIC seedplan_settings ${ARGN})
 endfunction()
 
-seedplan_layer(brachy PRIVATE TBB::tbb Eigen3::Eigen nlohmann_json::nlohmann_json DCMTK::dcmdata)
+seedplan_layer(brachy PRIVATE TBB::tbb Eigen3::Eigen nlohmann_json::nlohmann_json DCMTK::dcmdata Iconv::Iconv)
 target_include_directories(seedplan_brachy SYSTEM PRIVATE ${DCMTK_INCLUDE_DIRS})
 seedplan_layer(heuristics seedplan_brachy PRIVATE PkgConfig::Highway)
 seedplan_layer(lp seedplan_brachy PRIVATE PkgConfig::Clp PkgConfig::Highway Eigen3::Eigen)
@@ -64,16 +55,12 @@ seedplan_layer(solver seedplan_lp seedplan_heuristics PRIVATE PkgConfig::Highway
 
 # What every front end calls: settings to case, planning, figures and outputs.
 file(GLOB_RECURSE api_sources CONFIGURE_DEPENDS solver/api/*.cpp)
-file(GLOB public_sources CONFIGURE_DEPENDS solver/api/v1/*.cpp solver/api/library.cpp)
+file(GLOB public_sources CONFIGURE_DEPENDS solver/api/v1/*.cpp)
 list(REMOVE_ITEM api_sources ${public_sources})
-if(api_sources)
-  add_library(seedplan_api STATIC ${api_sources})
-  target_link_libraries(seedplan_api PUBLIC seedplan_solver)
-  # The heavy work is in the layers below, and this compiles in half the time.
-  target_compile_options(seedplan_api PRIVATE $<$<CONFIG:Release>:-O1>)
-else()
-  add_library(seedplan_api ALIAS seedplan_solver)
-endif()
+add_library(seedplan_api STATIC ${api_sources})
+target_link_libraries(seedplan_api PUBLIC seedplan_solver)
+# The heavy work is in the layers below, and this compiles in half the time.
+target_compile_options(seedplan_api PRIVATE $<$<CONFIG:Release>:-O1>)
 
 # The public library. It is shared, so that its users need none of the layers' dependencies to build.
 add_library(seedplan_library SHARED ${public_sources})
@@ -82,7 +69,13 @@ target_link_libraries(seedplan_library PRIVATE seedplan_api)
 target_compile_options(seedplan_library PRIVATE $<$<CONFIG:Release>:-O1>)
 target_compile_features(seedplan_library PUBLIC cxx_std_20)
 target_include_directories(seedplan_library INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/solver/include>)
-target_link_options(seedplan_library PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/solver/api/library.map)
+if(APPLE)
+  foreach(prefix N NK TIN TSN TVN)
+    target_link_options(seedplan_library PRIVATE "LINKER:-exported_symbol,__Z${prefix}8seedplan2v1*")
+  endforeach()
+else()
+  target_link_options(seedplan_library PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/solver/api/library.map)
+endif()
 set_target_properties(seedplan_library PROPERTIES OUTPUT_NAME seedplan EXPORT_NAME seedplan
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 

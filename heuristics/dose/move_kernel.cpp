@@ -25,12 +25,13 @@ using Signed = hn::RebindToSigned<Steps>;
 using Wide = hn::Repartition<std::int32_t, Steps>;
 using Real = hn::Repartition<float, Steps>;
 
-// Sums of the products of neighbouring lanes; which lanes meet does not matter to a total.
+// Sums of the products of neighbouring lanes. Without the rearrangement NEON pairs other lanes, which PowerSum
+// would raise to the power together.
 HWY_INLINE hn::Vec<Real> multiply_pairs(hn::Vec<Steps> a, hn::Vec<Steps> b) {
   auto odd = hn::Zero(Wide());
   const auto even =
       hn::ReorderWidenMulAccumulate(Wide(), hn::BitCast(Signed(), a), hn::BitCast(Signed(), b), hn::Zero(Wide()), odd);
-  return hn::ConvertTo(Real(), hn::Add(even, odd));
+  return hn::ConvertTo(Real(), hn::RearrangeToOddPlusEven(even, odd));
 }
 
 struct PlainSum {

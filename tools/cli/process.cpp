@@ -1,10 +1,14 @@
 #include "tools/cli/process.hpp"
 
-#include <semaphore.h>
+#include <fcntl.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <array>
+#include <cerrno>
 #include <csignal>
 #include <ctime>
+#include <system_error>
 #include <thread>
 
 namespace seedplan {
@@ -21,10 +25,28 @@ Clock::time_point estimate_process_start() {
 
 const Clock::time_point kProcessStart = estimate_process_start();
 
-sem_t signal_arrived;
+std::array<int, 2> signal_pipe{};  // The end to read, then the end to write.
 
 // A handler may do little more than this, so a thread makes the request.
-void on_stop_signal(int /*number*/) { sem_post(&signal_arrived); }
+void on_stop_signal(int /*number*/) {
+  const int interrupted_errno = errno;
+  const char byte = 0;
+  [[maybe_unused]] const ssize_t written = write(signal_pipe[1], &byte, 1);
+  errno = interrupted_errno;
+}
+
+void open_signal_pipe() {
+  if (pipe(signal_pipe.data()) != 0)
+    throw std::system_error(errno, std::generic_category(), "cannot watch for signals");
+  for (int& end : signal_pipe) {
+    // Where a standard stream is closed the pipe would take its number, and printing would stop the run.
+    const int first = end;
+    end = fcntl(first, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    close(first);
+    if (end < 0) throw std::system_error(errno, std::generic_category(), "cannot watch for signals");
+  }
+  fcntl(signal_pipe[1], F_SETFL, O_NONBLOCK);
+}
 
 void handle_stop_signals(void (*handler)(int)) {
   struct sigaction action {};
@@ -35,12 +57,13 @@ void handle_stop_signals(void (*handler)(int)) {
 }
 
 void wait_for_signal() {
-  while (sem_wait(&signal_arrived) != 0) continue;
+  char byte = 0;
+  while (read(signal_pipe[0], &byte, 1) < 0 && errno == EINTR) continue;
 }
 
 std::stop_source start_watching_signals() {
   std::stop_source source;
-  sem_init(&signal_arrived, 0, 0);
+  open_signal_pipe();
   handle_stop_signals(on_stop_signal);
   std::thread([source]() mutable {
     wait_for_signal();
