@@ -1,5 +1,4 @@
 #include <fmt/core.h>
-#include <malloc.h>
 #include <sys/resource.h>
 
 #include <algorithm>
@@ -10,6 +9,9 @@
 #include <exception>
 #include <mutex>
 #include <new>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "brachy/base/errors.hpp"
 #include "brachy/base/limits.hpp"

@@ -17,8 +17,9 @@ namespace seedplan {
 namespace {
 
 /// The old run's time limit and other solver settings do not carry over.
-RunSettings with_inherited(RunSettings settings, const SavedPlan& old_plan) {
+RunSettings with_inherited(RunSettings settings, const Settings& of_the_case, const SavedPlan& old_plan) {
   settings.solver.usual_seconds = kUsualReplanSeconds;
+  settings.set_missing(of_the_case, topic::kCase);
   settings.set_missing(old_plan.settings, topic::kCase);
   if (old_plan.model && !settings.model.is_chosen()) {
     settings.set("model", model_name(old_plan.model->kind));
@@ -97,8 +98,8 @@ void take_off_limits(LoadedCase& loaded, const PlanProgress& progress, const Run
 }  // namespace
 
 Replanning prepare_replanning(const CaseSource& source, const PlanInput& old_plan, const PlanInput& implanted,
-                              const RunSettings& settings, const Warn& warn) {
-  LoadedCase loaded = load_case(source, with_inherited(settings, old_plan.saved()), warn);
+                              const RunSettings& settings, const Warn& warn, const Settings& of_the_case) {
+  LoadedCase loaded = load_case(source, with_inherited(settings, of_the_case, old_plan.saved()), warn);
   const SavedPlan old_seeds = read_seeds(old_plan, loaded, warn);
   PlanProgress progress = take_implanted(loaded, old_seeds, read_seeds(implanted, loaded, warn), warn);
   take_off_limits(loaded, progress, settings);

@@ -25,10 +25,11 @@ struct Replanning {
   std::vector<SeedChange> changes(const Plan& plan) const;
 };
 
-/// The old plan's case settings and model carry over unless `settings` has them. A limit on needles or seeds that
-/// carries over was for the whole implant; one in `settings` is for what remains. Throws InputError.
+/// What `settings` lacks carries over from `of_the_case`, and else from the old plan's case settings and model. A limit
+/// on needles or seeds that carries over was for the whole implant; one in `settings` is for what remains. Throws
+/// InputError.
 Replanning prepare_replanning(const CaseSource& source, const PlanInput& old_plan, const PlanInput& implanted,
-                              const RunSettings& settings, const Warn& warn = {});
+                              const RunSettings& settings, const Warn& warn = {}, const Settings& of_the_case = {});
 
 /// Needle by needle, for the theatre.
 std::string changes_text(const std::vector<SeedChange>& changes, const Case& input);

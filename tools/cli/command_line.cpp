@@ -68,7 +68,6 @@ bool parse_command_line(const VerbRegistration& verb, std::vector<std::string> a
   app.get_formatter()->label("REQUIRED", "(required)");
   std::string examples = "Examples:";
   for (const std::string& example : verb.examples) examples += "\n  " + example;
-  app.footer(examples);
   std::vector<const CLI::Option*> parsed;
   for (const Option& option : options.all()) parsed.push_back(add_to_app(app, option));
 
@@ -76,7 +75,8 @@ bool parse_command_line(const VerbRegistration& verb, std::vector<std::string> a
   try {
     app.parse(arguments);
   } catch (const CLI::CallForHelp&) {
-    print_result(app.help());
+    // Not as CLI11's footer, which newer versions reflow.
+    print_result(app.help() + "\n" + examples + "\n");
     return false;
   } catch (const CLI::ArgumentMismatch& error) {
     const std::string_view message = error.what();
