@@ -4,7 +4,6 @@
 #include <cmath>
 #include <limits>
 
-#include "brachy/base/random.hpp"
 #include "brachy/problem/scales.hpp"
 #include "heuristics/moves/loading.hpp"
 
@@ -52,13 +51,13 @@ class RunningDose {
 }  // namespace
 
 std::vector<RoundingStep> rounding_steps(const Problem& problem, std::span<const float> values, double share,
-                                         WorkMeter& meter) {
+                                         WorkMeter& meter, Random random) {
   std::vector<int> fractional;
   for (int column = 0; column < problem.columns(); ++column) {
     if (values[column] > kWhole && values[column] < 1 - kWhole) fractional.push_back(column);
   }
   // Equal values must not stay in the order of the grid, or one end of the gland would get all the seeds.
-  Random(0).shuffle(fractional);
+  random.shuffle(fractional);
   std::ranges::stable_sort(fractional, std::greater{}, [&](int column) { return values[column]; });
   const auto wanted = static_cast<std::size_t>(std::ceil(share * static_cast<double>(fractional.size())));
   RunningDose dose(problem, values);
@@ -72,7 +71,7 @@ std::vector<RoundingStep> rounding_steps(const Problem& problem, std::span<const
     double least_deviation = std::numeric_limits<double>::infinity();
     const std::size_t third = (fractional.size() + 2) / 3;
     const std::size_t stride = (third + kChoices - 1) / kChoices;
-    for (std::size_t i = steps.size() % stride; i < third; i += stride) {
+    for (auto i = static_cast<std::size_t>(random.below(static_cast<int>(stride))); i < third; i += stride) {
       for (const bool up : {true, false}) {
         // The number of seeds stays near the relaxation's, or the hot spot of every whole seed would bar it.
         if (up ? seeds_gained > 0.5 : seeds_gained < -0.5) continue;
@@ -94,12 +93,12 @@ std::vector<RoundingStep> rounding_steps(const Problem& problem, std::span<const
   return steps;
 }
 
-Selection round_plan(const Problem& problem, std::span<const float> values, WorkMeter& meter) {
+Selection round_plan(const Problem& problem, std::span<const float> values, WorkMeter& meter, Random random) {
   Selection wanted;
   for (int column = 0; column < problem.columns(); ++column) {
     if (values[column] >= 1 - kWhole) wanted.push_back(column);
   }
-  for (const RoundingStep& step : rounding_steps(problem, values, 1, meter)) {
+  for (const RoundingStep& step : rounding_steps(problem, values, 1, meter, random)) {
     if (step.up) wanted.push_back(step.column);
   }
   return repaired(problem.layout(), wanted);

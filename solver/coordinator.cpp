@@ -7,21 +7,14 @@
 
 #include "brachy/base/threads.hpp"
 #include "solver/runtime/memory.hpp"
+#include "solver/runtime/steering.hpp"
 
 namespace seedplan {
 namespace {
 
-constexpr double kSearchSliceWork = 5e6;
-// A thread that only fills a gap in the proof should be back soon.
-constexpr double kFillerSliceWork = 1e6;
-// A number of searchers that does not depend on the threads.
-constexpr int kDeterministicSearchers = 4;
-// Without a limit, a proof is expected to be worth about an hour of one core.
-constexpr double kMostExpectedWork = 3600 * kWorkPerSecond;
-constexpr double kSecondsBetweenReports = 0.1;
+using namespace steering;
 
-// The work after which the search has usually found a plan within a fraction of a percent of its best.
-double settling_work(int columns) { return 2500 * std::pow(columns, 2.5); }
+constexpr double kSecondsBetweenReports = 0.1;
 
 }  // namespace
 
@@ -32,7 +25,8 @@ Coordinator::Coordinator(const Problem& problem, const SolveOptions& options, co
       threads_(threads),
       forward_stop_(control.stop, ForwardStop{&stop_}),
       deadline_(Deadline::after(control.started, options.time_limit_seconds, stop_.get_token())),
-      incumbent_(problem) {
+      incumbent_(problem),
+      mirror_partner_(near_mirror(problem.layout())) {
   take_starts();
   report(true);
   check_limits();
@@ -46,7 +40,7 @@ Coordinator::Coordinator(const Problem& problem, const SolveOptions& options, co
     const auto note = [this](const std::string& text) {
       if (control_.on_note) control_.on_note(text);
     };
-    tree_.emplace(problem, Tree::Settings{options.techniques, known_plan,
+    tree_.emplace(problem, Tree::Settings{options.techniques, mirror_partner_, known_plan,
                                           options.deterministic ? kDeterministicWidth : threads, memory_bytes, note});
   } else if (options.techniques.proof && control.on_note) {
     control.on_note("the memory limit leaves no room for a proof");
@@ -84,12 +78,13 @@ void Coordinator::prepare_search(double& memory_bytes) {
 bool Coordinator::search_is_due() const {
   const double settling = settling_work(problem_.columns());
   // Work that is only under way does not count here: the proof would plan its tree around the empty plan's cutoff.
-  if (search_work_.spent < std::min(0.3 * settling, 5e8)) return true;
+  if (search_work_.spent < std::min(kHeadStartShare * settling, kMostHeadStartWork)) return true;
   const double search = search_work_.total();
-  if (search < settling) return proof_work_.total() > 0.1 * search;
+  if (search < settling) return proof_work_.total() > kEarlyProofRatio * search;
   const bool finishing = tree_.value().finishing();
   const double patience = finishing ? search_work_at_best_ : 2 * search_work_at_best_ + 4 * settling;
-  return search - settling < std::min(patience, proof_work_.total()) + (finishing ? 0.02 : 0.2) * proof_work_.total();
+  return search - settling < std::min(patience, proof_work_.total()) +
+                                 (finishing ? kFinishingSearchRatio : kLateSearchRatio) * proof_work_.total();
 }
 
 double Coordinator::work_left() const {
@@ -106,9 +101,10 @@ std::optional<Job> Coordinator::search_job(double budget) {
   if (!search_) return std::nullopt;
   const double searchers = options_.deterministic ? kDeterministicSearchers : threads_;
   const double share = !tree_ ? 1 : (search_work_.spent < settling_work(problem_.columns()) ? 0.85 : 0.5);
-  return search_->next_job({incumbent_, tree_ ? tree_->data() : nullptr, tree_ ? tree_->fractional_plan() : nullptr,
-                            share * work_left() / searchers},
-                           budget);
+  const Guidance guidance = tree_ ? tree_->guidance() : Guidance{};
+  return search_->next_job(
+      {incumbent_, tree_ ? tree_->data() : nullptr, guidance, mirror_partner_, share * work_left() / searchers},
+      budget);
 }
 
 std::unique_ptr<Task> Coordinator::next_task() {
@@ -117,7 +113,8 @@ std::unique_ptr<Task> Coordinator::next_task() {
   if (!tree_ || search_is_due()) {
     const double slice = std::min({kSearchSliceWork, 0.1 * settling_work(problem_.columns()) + 1e5, room});
     if (std::optional<Job> job = search_job(slice)) return task_for(std::move(*job), search_work_);
-    if (search_) return nullptr;
+    // A search that cannot even start is waiting for a relaxation.
+    if (search_ && !search_->idle()) return nullptr;
   }
   if (!tree_) return nullptr;
   if (std::optional<Job> job = tree_->next_job(incumbent_.cutoff(), work_left())) {

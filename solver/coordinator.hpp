@@ -52,6 +52,7 @@ class Coordinator : public TaskSource {
   std::stop_callback<ForwardStop> forward_stop_;
   Deadline deadline_;
   Incumbent incumbent_;
+  std::vector<int> mirror_partner_;
   std::optional<SearchMatrix> search_matrix_;
   std::optional<PlanSearch> search_;
   std::optional<Tree> tree_;

@@ -1,5 +1,7 @@
 #include "solver/solve.hpp"
 
+#include <algorithm>
+
 #include "brachy/base/errors.hpp"
 #include "brachy/base/threads.hpp"
 #include "heuristics/moves/loading.hpp"
@@ -10,8 +12,11 @@ namespace seedplan {
 namespace {
 
 Plan solve_in_arena(const Problem& problem, const SolveOptions& options, const SolveControl& control, int threads) {
-  if (!options.techniques.heuristics && !options.techniques.proof) {
-    throw InputError("with both the heuristics and the proof off, nothing would look for a plan");
+  const auto stands_alone = [&](const Heuristic* heuristic) {
+    return options.techniques.uses_heuristic(heuristic->name) && !heuristic->needs_proof;
+  };
+  if (!options.techniques.proof && std::ranges::none_of(all_heuristics(), stands_alone)) {
+    throw InputError("with the proof off and no heuristic that works without it, nothing would look for a plan");
   }
   Coordinator coordinator(problem, options, control, threads);
   return coordinator.result(run_tasks(coordinator, threads, options.deterministic));

@@ -4,15 +4,19 @@
 #include <oneapi/tbb/info.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
+#include <oneapi/tbb/task_group.h>
 
 #include <atomic>
+#include <mutex>
 #include <optional>
 #include <thread>
 #include <vector>
 
+#include "brachy/base/machine.hpp"
+
 namespace seedplan {
 
-int thread_count(int requested) { return requested > 0 ? requested : tbb::info::default_concurrency(); }
+int thread_count(int requested) { return requested > 0 ? requested : usable_cores(tbb::info::default_concurrency()); }
 
 void with_threads(int threads, const std::function<void()>& body) {
   // The control is process-wide, so it is used only to lift the limit beyond the number of cores.
@@ -35,10 +39,36 @@ void for_each_index(int count, const std::function<void(int)>& body) {
   while (std::ssize(others) + 1 < tbb::this_task_arena::max_concurrency()) others.emplace_back(work);
   work();
 }
+
+struct TaskGroup::Tasks {
+  void run(std::function<void()> task) {
+    const std::scoped_lock lock(mutex);
+    threads.emplace_back(std::move(task));
+  }
+  void wait() {
+    for (std::vector<std::jthread> joined; joined.clear(), take(joined);) {
+    }
+  }
+  bool take(std::vector<std::jthread>& taken) {
+    const std::scoped_lock lock(mutex);
+    taken.swap(threads);
+    return !taken.empty();
+  }
+
+  std::mutex mutex;
+  std::vector<std::jthread> threads;
+};
 #else
 void for_each_index(int count, const std::function<void(int)>& body) {
-  tbb::parallel_for(0, count, body, tbb::simple_partitioner());
+  tbb::this_task_arena::isolate([&] { tbb::parallel_for(0, count, body, tbb::simple_partitioner()); });
 }
+
+struct TaskGroup::Tasks : tbb::task_group {};
 #endif
+
+TaskGroup::TaskGroup() : tasks_(std::make_unique<Tasks>()) {}
+TaskGroup::~TaskGroup() = default;
+void TaskGroup::run(std::function<void()> task) { tasks_->run(std::move(task)); }
+void TaskGroup::wait() { tasks_->wait(); }
 
 }  // namespace seedplan

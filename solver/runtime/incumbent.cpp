@@ -25,24 +25,25 @@ Incumbent::Incumbent(const Problem& problem) : problem_(&problem), whole_penalti
   plan_.penalty = problem.penalty(plan_.selection);
 }
 
-bool Incumbent::offer(Selection selection, std::string_view source, WorkMeter& meter) {
+double Incumbent::offer(Selection selection, std::string_view source, WorkMeter& meter) {
   std::ranges::sort(selection);
   meter.charge(500 + problem_->points() * static_cast<double>(selection.size() + 4));
   const double penalty = problem_->penalty(selection);
-  if (!(penalty < plan_.penalty) || problem_->layout().broken_rule(selection)) return false;
+  if (!(penalty < plan_.penalty) || problem_->layout().broken_rule(selection)) return penalty;
   plan_ = {std::move(selection), penalty};
   source_ = source;
-  return true;
+  return penalty;
 }
 
 bool Incumbent::adopt_if_better(const Incumbent& other) {
   if (other.plan_.penalty >= plan_.penalty) return false;
-  *this = other;
+  plan_ = other.plan_;
+  source_ = other.source_;
   return true;
 }
 
 double Incumbent::cutoff() const {
-  return whole_penalties_ ? plan_.penalty - 1 + kWholeMargin : plan_.penalty * (1 - 1e-9);
+  return std::min(cap_, whole_penalties_ ? plan_.penalty - 1 + kWholeMargin : plan_.penalty * (1 - 1e-9));
 }
 
 double Incumbent::overall_bound(double bound) const {

@@ -13,7 +13,10 @@ struct JobContext {
   WorkMeter meter;
   Incumbent incumbent;
   Tally tally;
-  double seconds = 0;  ///< Of the run; set by the scheduler.
+  // The scheduler sets these.
+  int lane = 0;  ///< Jobs that run at once have different lanes, from 0 to the number of threads.
+  Clock::time_point started;
+  double seconds = 0;
 };
 
 /// A step of the solve. `run` may be called on any thread, beside other jobs, and its result depends only on what

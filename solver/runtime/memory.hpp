@@ -1,7 +1,6 @@
 #pragma once
 
-#include <unistd.h>
-
+#include "brachy/base/machine.hpp"
 #include "solver/runtime/options.hpp"
 
 namespace seedplan {
@@ -10,8 +9,8 @@ namespace seedplan {
 inline double usable_memory_bytes(const SolveOptions& options) {
   constexpr double kMegabyte = 1 << 20;
   constexpr double kProgramBytes = 40 * kMegabyte;
-  const double installed = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  return (options.memory_limit_mb > 0 ? options.memory_limit_mb * kMegabyte : installed / 2) - kProgramBytes;
+  return (options.memory_limit_mb > 0 ? options.memory_limit_mb * kMegabyte : machine_memory_bytes() / 2) -
+         kProgramBytes;
 }
 
 }  // namespace seedplan

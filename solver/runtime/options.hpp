@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <limits>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -21,6 +22,7 @@ struct SolveOptions {
   std::uint64_t rng_seed = 1;
   bool deterministic = false;
   Techniques techniques;
+  std::string checkpoint_path;  ///< Resumed from where it exists, and kept up to date; empty for none.
 };
 
 /// A setting for performance experiments, such as "symmetry" or "node-order". The first choice is the default.
@@ -33,5 +35,7 @@ struct TechniqueInfo {
 std::vector<TechniqueInfo> technique_list();
 /// Throws InputError for an unknown name or choice.
 void set_technique(Techniques& techniques, std::string_view name, std::string_view choice);
+/// Turns off every heuristic but those named. Throws InputError for an unknown name.
+void keep_only_heuristics(Techniques& techniques, std::span<const std::string> names);
 
 }  // namespace seedplan

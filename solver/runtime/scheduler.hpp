@@ -30,8 +30,8 @@ class TaskSource {
   virtual void abandon() = 0;
 };
 
-/// Runs tasks on the threads of the calling arena until the source is done or has none left. The one lock is taken
-/// once for each task. In deterministic mode tasks are made and committed in an order that depends on nothing but
+/// Runs up to `threads` tasks at once in the calling arena until the source is done or has none left. The one lock is
+/// taken once for each task. In deterministic mode tasks are made and committed in an order that depends on nothing but
 /// their results.
 std::vector<ThreadStats> run_tasks(TaskSource& source, int threads, bool deterministic);
 

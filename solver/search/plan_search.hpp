@@ -1,15 +1,12 @@
 #pragma once
 
-#include <array>
 #include <deque>
-#include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
-#include "heuristics/annealer.hpp"
 #include "heuristics/population.hpp"
-#include "solver/runtime/job.hpp"
-#include "solver/tree/nodes/proof_data.hpp"
+#include "solver/search/heuristic.hpp"
 
 namespace seedplan {
 
@@ -17,63 +14,55 @@ namespace seedplan {
 /// and share their best results.
 class PlanSearch {
  public:
-  /// The matrix must be filled, and outlive this.
+  /// The matrix must be filled. It and the techniques must outlive this.
   PlanSearch(const SearchMatrix& matrix, const Techniques& techniques, int searchers, std::uint64_t rng_seed);
 
-  /// What an attempt may draw on.
-  struct Situation {
-    const Incumbent& incumbent;
-    const ProofData* proof_data;  ///< May be null, like the next.
-    std::shared_ptr<const RelaxedPoint> fractional_plan;
-    double work_left;  ///< What one searcher can still expect to do.
-  };
-  /// Nothing while all searchers are busy.
+  /// Nothing while all searchers are busy, or no heuristic can start.
   std::optional<Job> next_job(const Situation& situation, double budget);
+  /// Whether no job is running.
+  bool idle() const;
 
  private:
-  enum class Method { greedy, annealing, local_annealing, crossover, mirroring, rounding, diving, subtree, count };
-  struct Attempt {
-    Method method = Method::greedy;
-    AnnealRun run;
-    Selection mate;  ///< For a crossover or a mirroring, the plan to join to the start.
-    const ProofData* proof_data = nullptr;
-    std::shared_ptr<const RelaxedPoint> fractional_plan;
-    int epoch = 0;
-    bool begun = false;
-    bool complete = false;  ///< For a subtree.
+  /// How one heuristic has fared.
+  struct Record {
+    const Heuristic* heuristic = nullptr;
+    std::string credit_with_annealing;
+    double work = 0;
+    int attempts = 0;
+    int successes = 0;
+    int ease = 0;
   };
   struct Searcher {
-    Searcher(const SearchMatrix& matrix, Random random) : annealer(matrix, random) {}
+    Searcher(const SearchMatrix& matrix, std::uint64_t rng_seed, int index)
+        : annealer(matrix, Random(rng_seed, index + 1)), random(~rng_seed, index) {}
     Annealer annealer;
+    Random random;
     std::optional<Attempt> attempt;
-    bool started = false;
+    Record* record = nullptr;  ///< Of the present or last attempt.
+    ScoredPlan built;
+    int ease = 0;
+    int epoch = 0;
+    double work_booked = 0;  ///< Counted in advance, and not yet done.
+    bool begun = false;
     bool busy = false;
   };
-  struct Record {
-    double share = 0;
-    double work = 0;
-    int successes = 0;
-  };
 
-  bool is_possible(Method method, const Situation& situation) const;
-  Method choose_method(const Situation& situation) const;
-  Attempt plan_attempt(Method method, const Situation& situation);
-  std::vector<int> ball(int columns);
+  SearchView view_for(const Record& record, const Situation& situation);
+  Record* choose(const Situation& situation, bool opening);
+  bool plan_attempt(Searcher& searcher, const Situation& situation);
   void run_slice(Searcher& searcher, JobContext& context) const;
   void commit_slice(Searcher& searcher, const JobContext& context);
-  Record& record_of(Method method) { return records_[static_cast<std::size_t>(method)]; }
 
   const SearchMatrix& matrix_;
   const Layout& layout_;
+  const Techniques& techniques_;
   Random random_;
-  std::vector<int> mirror_;
   std::deque<Searcher> searchers_;
   std::size_t turn_ = 0;
   Population population_;
-  std::array<Record, static_cast<std::size_t>(Method::count)> records_{};
+  std::vector<Record> records_;
   double work_ = 0;
   double best_penalty_ = std::numeric_limits<double>::infinity();
-  int subtree_columns_ = 16;
 };
 
 }  // namespace seedplan

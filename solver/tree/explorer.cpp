@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solver/runtime/steering.hpp"
 #include "solver/tree/enumeration/enumeration.hpp"
 #include "solver/tree/enumeration/enumeration_order.hpp"
 #include "solver/tree/nodes/propagation.hpp"
@@ -10,10 +11,7 @@
 namespace seedplan {
 namespace {
 
-// The enumeration's tables grow with the square of this, and no tree this deep has been within reach.
-constexpr int kMostEnumeratedColumns = 96;
-// Each orbital branching halves the symmetric part of the tree, so after these little is left to gain.
-constexpr int kDeepestOrbitalBranching = 9;
+using steering::kMostEnumeratedColumns;
 
 int free_columns(const Domain& domain, int columns) {
   return static_cast<int>(std::count(domain.state.begin(), domain.state.begin() + columns, Fixed::free));
@@ -25,11 +23,10 @@ Explorer::Explorer(const ProofData& data, const TreeKnowledge& knowledge, double
                    JobContext& context)
     : data_(data),
       problem_(data.problem),
-      knowledge_(knowledge),
       affordable_work_(affordable_work),
       name_(name),
       context_(context),
-      relaxer_(data, knowledge.lp.get(), knowledge.payoff, context),
+      relaxer_(data, knowledge, context),
       brancher_(data, relaxer_, knowledge.pseudocosts, context) {}
 
 std::vector<Node> Explorer::explore(std::vector<Node> open, bool plunge) {
@@ -102,11 +99,11 @@ bool Explorer::tighten_by_doses(Node& node) {
 
 std::vector<Node> Explorer::relax_and_branch(Node& node) {
   const auto first_free = [&] { return node.domain.with(Fixed::free, problem_.columns()).front(); };
-  if (!relaxer_.available(node.aim)) return audited(node, brancher_.branch_on(node, first_free()), "branching");
+  if (relaxer_.method_for(node.aim) == nullptr)
+    return audited(node, brancher_.branch_on(node, first_free()), "branching");
 
-  if (!node.start && relaxer_.uses_lp(node.aim)) node.start = knowledge_.lp_start;
-  auto point = node.start ? std::make_shared<RelaxedPoint>(*node.start) : std::make_shared<RelaxedPoint>();
-  const Proof proof = relaxer_.solve(node.domain, node.aim, node.bound, false, *point);
+  auto point = node.start ? std::make_shared<Relaxed>(*node.start) : std::make_shared<Relaxed>();
+  const Proof proof = relaxer_.solve({node.domain, node.aim, node.bound}, *point);
   brancher_.learn(node.origin, proof.bound);
   if (!accept(node, proof)) return {};
   // A failed solve leaves the node its parent's bound, and it is branched like any other.
@@ -131,7 +128,7 @@ std::vector<Node> Explorer::enumerate(Node& node) {
     const int needle = layout.columns() + layout.candidates[column].needle;
     return layout.needles_matter() && domain.is_free(needle) ? needle : column;
   };
-  const bool orbits = node.symmetries != 0 && node.depth < kDeepestOrbitalBranching;
+  const bool orbits = node.symmetries != 0 && node.depth < steering::kDeepestOrbitalBranching;
   for (const int column : *node.enumeration_order) {
     const int binary = undecided(column);
     if (binary < layout.columns() && (binary < 0 || !orbits)) continue;
@@ -184,7 +181,6 @@ double Explorer::estimate_by_dives(const Node& node) {
     std::vector<Node> level{node};
     level.front().aim = Aim::finish;
     level.front().origin = {};
-    if (relaxer_.uses_lp(Aim::raise_bound) != relaxer_.uses_lp(Aim::finish)) level.front().start = nullptr;
     for (double width = 1; !level.empty() && total < kDives * 100 * affordable_work_;) {
       if (context_.meter.interrupted()) return std::numeric_limits<double>::infinity();
       width *= static_cast<double>(level.size());
@@ -215,7 +211,6 @@ void Explorer::choose_aim(Node& node) {
   }
   node.least_work = work;
   if (work > affordable_work_) return;
-  if (relaxer_.uses_lp(Aim::raise_bound) != relaxer_.uses_lp(Aim::finish)) node.start = nullptr;
   node.aim = Aim::finish;
   node.origin = {};
 }

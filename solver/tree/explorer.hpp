@@ -7,14 +7,6 @@
 
 namespace seedplan {
 
-/// What the tree has learnt so far. Each job works on a copy and hands back its additions.
-struct TreeKnowledge {
-  std::shared_ptr<const FirstOrderMatrix> lp;
-  std::shared_ptr<const RelaxedPoint> lp_start;
-  Pseudocosts pseudocosts;
-  LpPayoff payoff;
-};
-
 /// Bounds, narrows and divides nodes within one job, without any lock.
 class Explorer {
  public:
@@ -32,7 +24,7 @@ class Explorer {
   const Pseudocosts& learnt_pseudocosts() const { return brancher_.learnt(); }
   const LpPayoff& measured_payoff() const { return relaxer_.measured(); }
   /// The relaxation's solution at the first node that had one, for rounding.
-  const std::shared_ptr<const RelaxedPoint>& fractional_plan() const { return fractional_plan_; }
+  const std::shared_ptr<const Relaxed>& fractional_plan() const { return fractional_plan_; }
 
  private:
   /// Returns the children; none where the node is settled.
@@ -51,13 +43,12 @@ class Explorer {
 
   const ProofData& data_;
   const Problem& problem_;
-  const TreeKnowledge& knowledge_;
   double affordable_work_;
   std::string_view name_;
   JobContext& context_;
   Relaxer relaxer_;
   Brancher brancher_;
-  std::shared_ptr<const RelaxedPoint> fractional_plan_;
+  std::shared_ptr<const Relaxed> fractional_plan_;
 };
 
 }  // namespace seedplan

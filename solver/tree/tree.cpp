@@ -5,20 +5,14 @@
 #include <algorithm>
 #include <utility>
 
+#include "solver/runtime/steering.hpp"
 #include "solver/tree/nodes/propagation.hpp"
 
 namespace seedplan {
 namespace {
 
-constexpr double kJobWork = 2e7;
-// Each piece that an enumeration hands back needs new tables, so in a long proof its jobs are longer.
-constexpr double kLongJobWork = 6e7;
-// Short jobs hand back their nodes soon, until there are enough for every thread.
-constexpr double kRampUpWork = 5e5;
-// Estimates are rough, and a finished proof is worth more than the last percent of a bound.
-constexpr double kOptimism = 3;
-// A tree that is expected to finish still gets a root bound, in case it does not.
-constexpr double kCutsShareWhileFinishing = 0.02;
+using namespace steering;
+
 // Building a larger program could not be interrupted in time, and its rounds would take minutes.
 constexpr double kLargestLpMatrix = 6e6;
 // The pool's rows and cuts, and two programs by columns.
@@ -69,18 +63,19 @@ std::optional<Job> Tree::next_job(double cutoff, double work_left) {
 Job Tree::preparation_job(double work_left) {
   preparing_ = true;
   auto root = std::make_shared<std::optional<Node>>();
-  auto point = std::make_shared<RelaxedPoint>();
+  auto point = std::make_shared<Relaxed>();
   const auto run = [this, root, point, work_left](JobContext& context) {
     {
       const Stopwatch stopwatch(context.tally, Component::setup);
-      data_ = std::make_unique<const ProofData>(problem_, settings_.techniques, settings_.known_plan, context.meter);
+      data_ = std::make_unique<const ProofData>(problem_, settings_.techniques, settings_.mirror_partner,
+                                                settings_.known_plan, context.meter);
     }
     if (context.meter.interrupted()) return;
     Node& node = root->emplace(data_->root());
     knowledge_.pseudocosts = data_->empty_pseudocosts();
     if (!propagate_rules(problem_.layout(), node.domain)) return;
     if (settings_.techniques.clipped_bound) {
-      node.bound = Relaxer(*data_, nullptr, {}, context).solve(node.domain, Aim::raise_bound, 0, false, *point).bound;
+      node.bound = Relaxer(*data_, knowledge_, context).solve({node.domain, Aim::raise_bound}, *point).bound;
     }
     Explorer(*data_, knowledge_, kOptimism * work_left, "tree", context).choose_aim(node);
     node.least_work = 0;  // A better plan may yet bring the tree within reach.
@@ -91,7 +86,7 @@ Job Tree::preparation_job(double work_left) {
     prepared_ = true;
     finishing_ = (*root)->aim == Aim::finish;
     open_.push(std::move(**root));
-    if (!point->values.empty()) fractional_plan_ = point;
+    if (!point->values.empty()) guidance_.values = point;
     if (lp_fits()) cuts_.emplace(*data_);
     if (settings_.techniques.symmetry) settings_.note("symmetry: " + data_->symmetry.description());
     if (settings_.techniques.region_branching) settings_.note("near symmetry: " + data_->regions.description);
@@ -107,7 +102,7 @@ std::optional<Job> Tree::cuts_job() {
     const RootCuts& cuts = cuts_.value();
     cuts_work_ += context.meter.spent();
     root_bound_ = std::max(root_bound_, cuts.bound());
-    if (cuts.solution()) fractional_plan_ = cuts.solution();
+    if (cuts.solution()) guidance_ = {cuts.solution(), guidance_.pairs, cuts.lp(), cuts.solution()};
     if (!cuts.finished()) return;
     knowledge_.lp = cuts.lp();
     knowledge_.lp_start = cuts.solution();
@@ -120,7 +115,7 @@ Job Tree::nodes_job(double work_left) {
   struct Batch {
     std::vector<Node> nodes;
     TreeKnowledge knowledge;
-    std::shared_ptr<const RelaxedPoint> fractional_plan;
+    std::shared_ptr<const Relaxed> fractional_plan;
   };
   const NodeOrder order = node_order();
   if (order != settings_.techniques.node_order && !std::exchange(hit_memory_limit_, true)) {
@@ -138,7 +133,7 @@ Job Tree::nodes_job(double work_left) {
   std::ranges::reverse(batch->nodes);
   const auto running = running_bounds_.insert(std::ranges::min_element(batch->nodes, {}, &Node::bound)->bound);
   const double path_seconds = std::ranges::max_element(batch->nodes, {}, &Node::path_seconds)->path_seconds;
-  const bool plunge = order == NodeOrder::depth_first || ++jobs_ % 8 == 0;
+  const bool plunge = order == NodeOrder::depth_first || ++jobs_ % kJobsPerPlunge == 0;
 
   const auto run = [this, batch, affordable_work, plunge](JobContext& context) {
     Explorer explorer(*data_, batch->knowledge, affordable_work, "tree", context);
@@ -156,7 +151,7 @@ Job Tree::nodes_job(double work_left) {
     }
     knowledge_.pseudocosts.add(batch->knowledge.pseudocosts);
     knowledge_.payoff.add(batch->knowledge.payoff);
-    if (batch->fractional_plan) fractional_plan_ = batch->fractional_plan;
+    if (batch->fractional_plan) guidance_.values = batch->fractional_plan;
     node_work_ += context.meter.spent();
   };
   return {budget, run, commit};

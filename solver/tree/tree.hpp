@@ -17,6 +17,7 @@ class Tree {
  public:
   struct Settings {
     Techniques techniques;
+    std::span<const int> mirror_partner;
     std::optional<Selection> known_plan;
     int width = 1;  ///< How many jobs may be under way at once.
     double memory_bytes = 0;
@@ -33,8 +34,7 @@ class Tree {
   bool finishing() const { return finishing_; }
   /// Null until the first job has ended.
   const ProofData* data() const { return prepared_ ? data_.get() : nullptr; }
-  /// The latest solution of a relaxation, or null.
-  const std::shared_ptr<const RelaxedPoint>& fractional_plan() const { return fractional_plan_; }
+  const Guidance& guidance() const { return guidance_; }
   double critical_path_seconds() const { return critical_path_seconds_; }
 
  private:
@@ -53,7 +53,7 @@ class Tree {
   TreeKnowledge knowledge_;
   NodeQueue open_;
   std::multiset<double> running_bounds_;
-  std::shared_ptr<const RelaxedPoint> fractional_plan_;
+  Guidance guidance_;
   double root_bound_ = 0;
   double node_bytes_allowed_ = 0;
   double node_work_ = 0;

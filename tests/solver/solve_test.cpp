@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "brachy/base/errors.hpp"
+#include "solver/search/heuristic.hpp"
 #include "solver/tree/nodes/node_queue.hpp"
 #include "tests/support/random_case.hpp"
 
@@ -113,20 +114,41 @@ TEST_CASE("with little memory the search goes depth-first and still proves the o
   CHECK(plan.bound == doctest::Approx(8519.9442));
 }
 
-TEST_CASE("each heuristic works on its own") {
+TEST_CASE("each heuristic alone finds a plan, and only it is credited") {
   const Problem problem = make_problem(benchmark_case("small-e"), kModel2);
-  for (const char* alone :
-       {"annealing", "local-annealing", "crossover", "mirroring", "rounding", "diving", "subtree-search"}) {
-    CAPTURE(alone);
-    SolveOptions options = repeatable(200);
-    Techniques& used = options.techniques;
-    used.annealing = used.local_annealing = used.crossover = used.mirroring = false;
-    used.rounding = used.diving = used.subtree_search = false;
-    set_technique(used, alone, "on");
-    const Plan plan = solve(problem, options);
-    CHECK(plan.penalty < 1.03 * 14786.5035);
-    CHECK(plan.bound <= 14786.5035);
+  const double without_seeds = problem.penalty({});
+  for (const Heuristic* heuristic : all_heuristics()) {
+    CAPTURE(heuristic->name);
+    SolveOptions options = repeatable(heuristic->needs_proof ? 300 : 30);
+    options.techniques.proof = heuristic->needs_proof;
+    keep_only_heuristics(options.techniques, std::vector{std::string(heuristic->name)});
+    double own_best = without_seeds;
+    const SolveControl control{.on_progress = [&](const Progress& progress) {
+      if (progress.found_by == heuristic->credit) own_best = progress.penalty;
+      CHECK((progress.found_by == heuristic->credit || progress.found_by == "rules" || progress.found_by == "tree"));
+    }};
+    CHECK(solve(problem, options, control).bound <= 14786.5035);
+    CHECK(own_best < 2.5 * 14786.5035);
   }
+}
+
+TEST_CASE("with annealing off nothing anneals, and a mended plan says that it was") {
+  const Problem problem = make_problem(benchmark_case("paper-4"), kModel2);
+  const auto credits = [&](const SolveOptions& options) {
+    std::string names;
+    solve(problem, options, {.on_progress = [&](const Progress& progress) { names += progress.found_by + ","; }});
+    return names;
+  };
+  SolveOptions options = repeatable(30);
+  CHECK(credits(options).find("greedy + annealing") != std::string::npos);
+  set_technique(options.techniques, "annealing", "off");
+  set_technique(options.techniques, "local-annealing", "off");
+  CHECK(credits(options).find("annealing") == std::string::npos);
+
+  keep_only_heuristics(options.techniques, std::vector<std::string>{"diving"});
+  options.techniques.proof = false;
+  CHECK_THROWS_AS(credits(options), InputError);
+  CHECK_THROWS_AS(keep_only_heuristics(options.techniques, std::vector<std::string>{"magic"}), InputError);
 }
 
 TEST_CASE("a case with every position blocked has the empty plan as its optimum") {

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <iterator>
 #include <utility>
 
 #include "lp/linear/clp_solver.hpp"
@@ -35,9 +37,10 @@ std::optional<Job> RootCuts::next_job() {
 void RootCuts::begin_solve(JobContext& context) {
   if (!pool_) {
     point_ = pool_.emplace(data_.problem, context.meter).even_start();
-    const Loss loss = data_.problem.objective().loss;
-    if (data_.techniques.cuts && traits_of(loss).adds_over_points)
-      separator_.emplace(data_.problem, pool_->variables());
+    for (const CutFamily& family : cut_families()) {
+      if (data_.techniques.cuts && family.applies(data_.problem))
+        separators_.push_back(family.make(data_.problem, pool_->variables()));
+    }
   }
   if (context.meter.interrupted()) return;
   for (std::vector<Row>& cuts : cuts_of_point_) {
@@ -75,7 +78,7 @@ void RootCuts::solve_slice(JobContext& context) {
 void RootCuts::end_round(double cutoff) {
   bound_ = std::max(bound_, std::exchange(proof_, std::nullopt).value().bound);
   solved_lp_ = lp_;
-  solution_ = std::make_shared<const RelaxedPoint>(point_);
+  solution_ = std::make_shared<const Relaxed>(Relaxed{point_});
   bound_after_round_.push_back(bound_);
   const std::size_t rounds = bound_after_round_.size();
   if (last_round_ || bound_ >= cutoff) {
@@ -85,7 +88,7 @@ void RootCuts::end_round(double cutoff) {
   last_round_ = rounds > kRoundsCompared &&
                 bound_ - bound_after_round_[rounds - 1 - kRoundsCompared] < kLeastGapClosed * (cutoff - bound_);
   next_point_ = 0;
-  if (separator_ && !last_round_) phase_ = Phase::separating;
+  if (!separators_.empty() && !last_round_) phase_ = Phase::separating;
 }
 
 Job RootCuts::separation_job() {
@@ -97,7 +100,9 @@ Job RootCuts::separation_job() {
     const Stopwatch stopwatch(context.tally, Component::cuts);
     for (int point = first; point < end && !context.meter.interrupted(); ++point) {
       std::vector<Row>& cuts = cuts_of_point_[point];
-      cuts = separator_.value().separate(point, round, point_.values, context.meter);
+      for (const Separator& separate : separators_) {
+        std::ranges::move(separate(point, round, point_.values, context.meter), std::back_inserter(cuts));
+      }
       if (!cuts.empty()) data_.audit.check_cuts(cuts, *lp_->program().variables);
       context.tally.count(Counter::cuts, std::ssize(cuts));
     }

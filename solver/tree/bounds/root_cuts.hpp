@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "lp/linear/cuts.hpp"
+#include "lp/linear/cut_families.hpp"
 #include "lp/linear/first_order.hpp"
 #include "lp/linear/row_pool.hpp"
 #include "solver/runtime/job.hpp"
@@ -24,7 +24,7 @@ class RootCuts {
   double bound() const { return bound_; }
   /// The last program solved, and its solution; null at first.
   const std::shared_ptr<const FirstOrderMatrix>& lp() const { return solved_lp_; }
-  const std::shared_ptr<const RelaxedPoint>& solution() const { return solution_; }
+  const std::shared_ptr<const Relaxed>& solution() const { return solution_; }
   std::string description() const;
 
  private:
@@ -42,13 +42,13 @@ class RootCuts {
   double bound_ = 0;
   std::vector<double> bound_after_round_;
   std::shared_ptr<const FirstOrderMatrix> solved_lp_;
-  std::shared_ptr<const RelaxedPoint> solution_;
+  std::shared_ptr<const Relaxed> solution_;
   int next_point_ = 0;
   int running_parts_ = 0;
 
   // Only the one solving job touches these, but for each separating job's own entries.
   std::optional<RowPool> pool_;
-  std::optional<HotSpotCuts> separator_;
+  std::vector<Separator> separators_;
   std::vector<std::vector<Row>> cuts_of_point_;
   std::shared_ptr<const FirstOrderMatrix> lp_;
   std::optional<FirstOrderRun> run_;

@@ -57,19 +57,22 @@ std::vector<Node> Brancher::branch_on(const Node& node, int binary) {
   return children;
 }
 
-// Where nodes take microseconds, the dose rule gives trees as small as the learning rules do, at no cost.
-BranchingRule Brancher::rule_for(const Node& node) const {
-  if (data_.techniques.branching != BranchingRule::automatic) return data_.techniques.branching;
-  return node.aim == Aim::finish && !relaxer_.uses_lp(node.aim) ? BranchingRule::dose : BranchingRule::reliability;
+const BranchingRule& Brancher::rule_for(const Node& node, const Relaxed& point) const {
+  const std::string& asked = data_.techniques.branching;
+  return *std::ranges::find_if(branching_rules(), [&](const BranchingRule& rule) {
+    return asked == "auto" ? rule.suits(*point.method, node.aim) : rule.name == asked;
+  });
 }
 
-double Brancher::pseudocost_score(const Choice& choice) const {
+double Brancher::score_of(const BranchingRule& rule, const Choice& choice) const {
   const double down = fraction_of(choice.value);
-  return (pseudocosts_.rate(choice.object, false) * down + 1e-9) *
-         (pseudocosts_.rate(choice.object, true) * (1 - down) + 1e-9);
+  if (!rule.learns) return rule.score({down, relaxer_.influence(choice.object)});
+  return rule.score(
+      {down, 1, pseudocosts_.rate(choice.object, false) * down, pseudocosts_.rate(choice.object, true) * (1 - down)});
 }
 
-void Brancher::add_regions(const Node& node, const RelaxedPoint& point, std::vector<Choice>& found) const {
+void Brancher::add_regions(const BranchingRule& rule, const Node& node, const Relaxed& point,
+                           std::vector<Choice>& found) const {
   int object = static_cast<int>(node.domain.state.size());
   for (const std::vector<int>& columns : data_.regions.sets) {
     Choice choice{object++};
@@ -86,26 +89,22 @@ void Brancher::add_regions(const Node& node, const RelaxedPoint& point, std::vec
              (choice.value < static_cast<float>(limit.least) || choice.value > static_cast<float>(limit.most));
     };
     if (std::ranges::any_of(node.domain.limits, outside)) continue;
-    choice.score = kRegionHandicap * pseudocost_score(choice);
+    choice.score = kRegionHandicap * score_of(rule, choice);
     found.push_back(choice);
   }
 }
 
-std::vector<Brancher::Choice> Brancher::choices(const Node& node, const RelaxedPoint& point) const {
-  const BranchingRule rule = rule_for(node);
-  const bool learning = rule == BranchingRule::reliability || rule == BranchingRule::pseudocost;
+std::vector<Brancher::Choice> Brancher::choices(const BranchingRule& rule, const Node& node,
+                                                const Relaxed& point) const {
   const int columns = data_.problem.columns();
   std::vector<Choice> found;
   for (const int binary : node.domain.with(Fixed::free, static_cast<int>(node.domain.state.size()))) {
-    // Only the LP has values for the needles.
-    if (binary >= columns && !relaxer_.uses_lp(node.aim)) break;
+    if (binary >= columns && !point.method->values_needles) break;
     Choice choice{binary, std::clamp(point.values[binary], 1e-3F, 1 - 1e-3F)};
-    choice.score = choice.value * (1 - choice.value);
-    if (learning) choice.score = pseudocost_score(choice);
-    if (rule == BranchingRule::dose && binary < columns) choice.score *= relaxer_.influence(binary, node.aim);
+    choice.score = score_of(rule, choice);
     found.push_back(choice);
   }
-  if (learning && data_.techniques.region_branching && node.symmetries == 0) add_regions(node, point, found);
+  if (rule.learns && data_.techniques.region_branching && node.symmetries == 0) add_regions(rule, node, point, found);
   return found;
 }
 
@@ -124,15 +123,15 @@ Node Brancher::child_of(const Node& node, const Choice& choice, bool up, double 
   return child;
 }
 
-void Brancher::try_children(const Node& node, const RelaxedPoint& point, double relaxed_bound, Choice& choice) {
+void Brancher::try_children(const Node& node, const Relaxed& point, double relaxed_bound, Choice& choice) {
   context_.tally.count(Counter::strong_branchings);
   const double cutoff = context_.incumbent.cutoff();
   choice.score = choice.object < std::ssize(node.domain.state) ? 1 : kRegionHandicap;
   for (const bool up : {false, true}) {
     Node child = child_of(node, choice, up, relaxed_bound);
-    RelaxedPoint child_point = point;
+    Relaxed child_point = point;
     const double bound = propagate_rules(data_.problem.layout(), child.domain)
-                             ? relaxer_.solve(child.domain, node.aim, node.bound, true, child_point).bound
+                             ? relaxer_.solve({child.domain, node.aim, node.bound, true}, child_point).bound
                              : cutoff;
     learn(child.origin, bound);
     choice.child_bounds[up ? 1 : 0] = bound;
@@ -140,14 +139,14 @@ void Brancher::try_children(const Node& node, const RelaxedPoint& point, double 
   }
 }
 
-// Reliability branching (Achterberg, Koch and Martin, 2005), with regions competing against single binaries.
-std::vector<Node> Brancher::branch(const Node& node, const RelaxedPoint& point, double relaxed_bound) {
-  std::vector<Choice> found = choices(node, point);
+std::vector<Node> Brancher::branch(const Node& node, const Relaxed& point, double relaxed_bound) {
+  const BranchingRule& rule = rule_for(node, point);
+  std::vector<Choice> found = choices(rule, node, point);
   const auto leading = found.begin() + std::min<std::ptrdiff_t>(kMostTrials, std::ssize(found));
   std::ranges::partial_sort(found, leading, std::greater{}, &Choice::score);
   context_.meter.charge(1000 + 40.0 * static_cast<double>(found.size() + data_.regions.sets.size()));
   for (Choice& choice : std::span(found.begin(), leading)) {
-    if (rule_for(node) == BranchingRule::reliability && !context_.meter.interrupted() &&
+    if (rule.tries_children && !context_.meter.interrupted() &&
         pseudocosts_.samples(choice.object) < kReliableSamples) {
       try_children(node, point, relaxed_bound, choice);
     }

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "solver/tree/bounds/relaxer.hpp"
+#include "solver/tree/branching/rules.hpp"
 #include "solver/tree/nodes/pseudocosts.hpp"
 
 namespace seedplan {
@@ -13,7 +14,7 @@ class Brancher {
   Brancher(const ProofData& data, Relaxer& relaxer, Pseudocosts pseudocosts, JobContext& context);
 
   /// Chooses among the free binaries and the regions, given the node's relaxation and the bound that it gave.
-  std::vector<Node> branch(const Node& node, const RelaxedPoint& point, double relaxed_bound);
+  std::vector<Node> branch(const Node& node, const Relaxed& point, double relaxed_bound);
   /// Splits on one binary, or on its whole orbit while the node is symmetric.
   std::vector<Node> branch_on(const Node& node, int binary);
 
@@ -28,11 +29,11 @@ class Brancher {
     double score = 0;
     std::array<double, 2> child_bounds{};
   };
-  std::vector<Choice> choices(const Node& node, const RelaxedPoint& point) const;
-  void add_regions(const Node& node, const RelaxedPoint& point, std::vector<Choice>& found) const;
-  BranchingRule rule_for(const Node& node) const;
-  double pseudocost_score(const Choice& choice) const;
-  void try_children(const Node& node, const RelaxedPoint& point, double relaxed_bound, Choice& choice);
+  std::vector<Choice> choices(const BranchingRule& rule, const Node& node, const Relaxed& point) const;
+  void add_regions(const BranchingRule& rule, const Node& node, const Relaxed& point, std::vector<Choice>& found) const;
+  const BranchingRule& rule_for(const Node& node, const Relaxed& point) const;
+  double score_of(const BranchingRule& rule, const Choice& choice) const;
+  void try_children(const Node& node, const Relaxed& point, double relaxed_bound, Choice& choice);
   Node child_of(const Node& node, const Choice& choice, bool up, double relaxed_bound) const;
 
   const ProofData& data_;

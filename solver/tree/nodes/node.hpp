@@ -23,6 +23,17 @@ struct Origin {
   double parent_bound = 0;
 };
 
+struct BoundMethod;
+struct PairState;
+
+/// Where a relaxation left off, for the next solve to start from.
+struct Relaxed : RelaxedPoint {
+  const BoundMethod* method = nullptr;
+  std::shared_ptr<const PairState> pairs;
+  std::size_t pair_bytes = 0;
+  bool unfinished = false;  ///< The job ended while the bound was still rising; the node is to be solved further.
+};
+
 struct Node {
   Domain domain;
   double bound = 0;
@@ -33,13 +44,13 @@ struct Node {
   /// An optimistic guess at the work to finish, which spares most nodes a new estimate.
   double least_work = 0;
   double path_seconds = 0;  ///< Of the chain of jobs that led here, which no number of threads would shorten.
-  std::shared_ptr<const RelaxedPoint> start;
+  std::shared_ptr<const Relaxed> start;
   std::shared_ptr<const std::vector<int>> enumeration_order;
 
   std::size_t bytes() const {
     std::size_t size = sizeof(Node) + 96 + domain.state.capacity() + domain.limits.capacity() * sizeof(CountLimit);
     if (start) size += 200 + sizeof(float) * (start->values.size() + start->row_duals.size()) + start->basis.size();
-    return size;
+    return size + (start ? start->pair_bytes : 0);
   }
 };
 

@@ -2,12 +2,12 @@
 
 namespace seedplan {
 
-ProofData::ProofData(const Problem& source, const Techniques& chosen, const std::optional<Selection>& known_plan,
-                     WorkMeter& meter)
+ProofData::ProofData(const Problem& source, const Techniques& chosen, std::span<const int> mirror_partner,
+                     const std::optional<Selection>& known_plan, WorkMeter& meter)
     : problem(source),
       techniques(chosen),
       symmetry(chosen.symmetry ? find_symmetry(source, meter) : Symmetry{}),
-      regions(source.layout(), near_mirror(source.layout())),
+      regions(source.layout(), mirror_partner),
       clipped(source),
       audit(known_plan ? Audit(source, symmetry, *known_plan) : Audit()) {
   constexpr int kRun = 512;

@@ -15,8 +15,8 @@ namespace seedplan {
 /// What every part of the tree search reads and none changes.
 struct ProofData {
   /// Where the meter is interrupted the data is incomplete and must not be used.
-  ProofData(const Problem& source, const Techniques& chosen, const std::optional<Selection>& known_plan,
-            WorkMeter& meter);
+  ProofData(const Problem& source, const Techniques& chosen, std::span<const int> mirror_partner,
+            const std::optional<Selection>& known_plan, WorkMeter& meter);
 
   /// All plans that meet the rules, less those that differ only in identical seed types.
   Node root() const;

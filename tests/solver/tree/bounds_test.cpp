@@ -3,7 +3,9 @@
 
 #include <algorithm>
 
+#include "lp/linear/clipped_bound.hpp"
 #include "lp/linear/clp_solver.hpp"
+#include "lp/linear/cuts.hpp"
 #include "solver/tree/bounds/root_cuts.hpp"
 #include "solver/tree/explorer.hpp"
 #include "solver/tree/nodes/propagation.hpp"
@@ -26,7 +28,7 @@ struct Enumerated {
   Enumerated(int index, Model model, Techniques techniques = {})
       : problem(make_problem(random_case(index, mixed_recipe(index, 9)), model)),
         context(context_for(problem)),
-        data(problem, techniques, std::nullopt, context.meter),
+        data(problem, techniques, near_mirror(problem.layout()), std::nullopt, context.meter),
         cuts(data) {
     for_each_plan(problem, [&](const Selection& selection, double penalty) { plans.push_back({selection, penalty}); });
     std::ranges::stable_sort(plans, {}, &ScoredPlan::penalty);
@@ -186,7 +188,8 @@ TEST_CASE("a tree that never switches to finishing still proves the optimum") {
   for (int index = 0; index < 120; index += 1 + kStride / 4) {
     CAPTURE(index);
     Enumerated known(index, mixed_model(index));
-    const ProofData audited(known.problem, {}, known.plans.front().selection, known.context.meter);
+    const ProofData audited(known.problem, {}, near_mirror(known.problem.layout()), known.plans.front().selection,
+                            known.context.meter);
     const TreeKnowledge knowledge{known.cuts.lp(), known.cuts.solution(), audited.empty_pseudocosts(), {}};
     CHECK(Explorer(audited, knowledge, -1, "tree", known.context).explore({audited.root()}, index % 2 == 0).empty());
     CHECK(known.context.incumbent.plan().penalty == doctest::Approx(known.plans.front().penalty).epsilon(1e-8));

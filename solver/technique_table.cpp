@@ -1,11 +1,14 @@
 #include "solver/runtime/options.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <functional>
 
 #include "brachy/base/errors.hpp"
+#include "solver/search/heuristic.hpp"
+#include "solver/tree/branching/rules.hpp"
 
 namespace seedplan {
 namespace {
@@ -27,8 +30,23 @@ Technique choice(std::string name, Enum Techniques::*member, std::vector<std::st
           [member](Techniques& techniques, int index) { techniques.*member = static_cast<Enum>(index); }};
 }
 
-const std::vector<Technique>& table() {
-  static const std::vector<Technique> techniques = {
+Technique branching_choice() {
+  std::vector<std::string> names{"auto"};
+  for (const BranchingRule& rule : branching_rules()) names.emplace_back(rule.name);
+  return {{"branching", names, "How a node with a relaxation is split; auto takes the rule that suits its bound"},
+          [names](Techniques& techniques, int index) { techniques.branching = names[index]; }};
+}
+
+Technique heuristic_switch(const Heuristic& heuristic) {
+  const std::string name(heuristic.name);
+  return {{name, {"on", "off"}, std::string(heuristic.help)}, [name](Techniques& techniques, int choice) {
+            techniques.heuristics_off.erase(name);
+            if (choice != 0) techniques.heuristics_off.insert(name);
+          }};
+}
+
+std::vector<Technique> make_table() {
+  std::vector<Technique> techniques = {
       toggle("proof", &Techniques::proof, "Bound the penalty; off gives all the time to the search for plans"),
       toggle("symmetry", &Techniques::symmetry, "Orbital branching and fixing on exact symmetries"),
       choice("lp", &Techniques::lp, {"auto", "first-order", "clp", "off"},
@@ -38,20 +56,18 @@ const std::vector<Technique>& table() {
       toggle("enumeration", &Techniques::enumeration, "Finish Model 1 and maximum-norm subtrees by seed count"),
       toggle("probing", &Techniques::probing, "Fix seeds by their effect on the points' dose intervals"),
       toggle("reduced-cost-fixing", &Techniques::reduced_cost_fixing, "Fix seeds by a relaxation's reduced costs"),
-      choice("branching", &Techniques::branching, {"auto", "reliability", "pseudocost", "dose", "fractional"},
-             "How a node with a relaxation is split; auto is dose to finish a subtree, else reliability"),
+      branching_choice(),
       toggle("region-branching", &Techniques::region_branching,
              "Also branch on the seed counts of needles, blocks and mirror pairs"),
       choice("node-order", &Techniques::node_order, {"best-bound", "depth-first"}, "Which open node is taken next"),
       toggle("heuristics", &Techniques::heuristics, "All search for plans outside the tree"),
-      toggle("annealing", &Techniques::annealing, "Anneal the whole gland from a high temperature"),
-      toggle("local-annealing", &Techniques::local_annealing, "Anneal one part of a good plan"),
-      toggle("crossover", &Techniques::crossover, "Join parts of two good plans"),
-      toggle("mirroring", &Techniques::mirroring, "Start from a good plan's mirror image"),
-      toggle("rounding", &Techniques::rounding, "Round the nodes' relaxations by dose"),
-      toggle("diving", &Techniques::diving, "Round a little at a time, solving the relaxation again in between"),
-      toggle("subtree-search", &Techniques::subtree_search, "Solve a part of the best plan by branch-and-bound"),
   };
+  for (const Heuristic* heuristic : all_heuristics()) techniques.push_back(heuristic_switch(*heuristic));
+  return techniques;
+}
+
+const std::vector<Technique>& table() {
+  static const std::vector<Technique> techniques = make_table();
   return techniques;
 }
 
@@ -72,6 +88,18 @@ void set_technique(Techniques& techniques, std::string_view name, std::string_vi
     throw InputError(fmt::format("{} cannot be '{}'; choose one of {}", name, choice, fmt::join(choices, ", ")));
   }
   found->set(techniques, static_cast<int>(chosen - choices.begin()));
+}
+
+void keep_only_heuristics(Techniques& techniques, std::span<const std::string> names) {
+  std::vector<std::string> all;
+  for (const Heuristic* heuristic : all_heuristics()) all.emplace_back(heuristic->name);
+  techniques.heuristics_off = {all.begin(), all.end()};
+  for (const std::string& name : names) {
+    if (std::ranges::count(all, name) == 0) {
+      throw InputError(fmt::format("there is no heuristic named '{}'; choose among {}", name, fmt::join(all, ", ")));
+    }
+    techniques.heuristics_off.erase(name);
+  }
 }
 
 }  // namespace seedplan
