@@ -25,12 +25,12 @@ Coordinator::Coordinator(const Problem& problem, const SolveOptions& options, co
       threads_(threads),
       forward_stop_(control.stop, ForwardStop{&stop_}),
       deadline_(Deadline::after(control.started, options.time_limit_seconds, stop_.get_token())),
-      incumbent_(problem),
-      mirror_partner_(near_mirror(problem.layout())) {
+      incumbent_(problem) {
   take_starts();
   report(true);
   check_limits();
   if (done()) return;
+  mirror_partner_ = near_mirror(problem.layout());
   const double entries = static_cast<double>(problem.points()) * problem.columns();
   double memory_bytes = usable_memory_bytes(options) - sizeof(double) * entries;
   if (options.techniques.heuristics) prepare_search(memory_bytes);
