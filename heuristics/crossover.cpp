@@ -14,14 +14,19 @@ namespace {
 constexpr double kLeastShareOfEachParent = 0.17;
 constexpr double kShareOfSpheres = 0.3;
 
+// Mirror images share a place, so that no cut parts them.
+Vec3 folded_place(const Layout& layout, int column) {
+  return layout.candidates[is_right_image(layout, column) ? layout.candidates[column].twin : column].xyz_mm;
+}
+
 /// Columns with their depth along a random direction, or their distance from a random position, in rising order.
 std::vector<std::pair<double, int>> in_sweep_order(const Layout& layout, std::span<const int> columns, Random& random) {
   const bool sphere = random.uniform() < kShareOfSpheres;
-  const Vec3 centre = layout.candidates[random.below(layout.columns())].xyz_mm;
+  const Vec3 centre = folded_place(layout, random.below(layout.columns()));
   const Vec3 normal{random.normal(), random.normal(), random.normal()};
   std::vector<std::pair<double, int>> order;
   for (const int column : columns) {
-    Vec3 offset = layout.candidates[column].xyz_mm - centre;
+    Vec3 offset = folded_place(layout, column) - centre;
     if (layout.needles_matter()) offset.z = 0;  // A cut along the needles keeps each of them whole.
     order.emplace_back(dot(offset, sphere ? offset : normal), column);
   }

@@ -8,6 +8,8 @@
 namespace seedplan {
 namespace {
 
+constexpr double kTypedToleranceMm = 0.25;
+
 template <typename Test>
 int block_where(Case& input, Test test) {
   std::vector<int>& blocked = input.rules.blocked_positions;
@@ -22,18 +24,25 @@ int block_where(Case& input, Test test) {
   return count;
 }
 
+}  // namespace
+
 bool is_reached_through(const Structure& organ, Vec3 position) {
   return std::ranges::any_of(organ.slices, [&](const Slice& slice) {
     return slice.z_low_mm <= position.z && contains(slice, {position.x, position.y});
   });
 }
 
-}  // namespace
-
 int block_hole(Case& input, Vec2 hole_mm) {
-  constexpr double kTypedToleranceMm = 0.25;
   return block_where(input,
                      [&](Vec3 xyz) { return std::hypot(xyz.x - hole_mm.x, xyz.y - hole_mm.y) <= kTypedToleranceMm; });
+}
+
+int block_column(Case& input, double x_mm) {
+  return block_where(input, [&](Vec3 xyz) { return std::abs(xyz.x - x_mm) <= kTypedToleranceMm; });
+}
+
+int block_behind(Case& input, const Structure& obstacle) {
+  return block_where(input, [&](Vec3 xyz) { return is_reached_through(obstacle, xyz); });
 }
 
 bool keep_clear_of(Case& input, PointKind organ, double clearance_mm) {

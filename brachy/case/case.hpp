@@ -1,7 +1,10 @@
 #pragma once
 
+#include <cmath>
+#include <cstdint>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "brachy/anatomy/anatomy.hpp"
@@ -25,6 +28,19 @@ inline std::string point_kind_name(PointKind kind) { return point_kind_names()[s
 /// A setting of a point group: empty for the default, one value for the whole group, or one value per point.
 using PointValues = std::vector<double>;
 
+/// Standard deviations of normal errors along each axis.
+struct PlacementErrors {
+  double needle_sd_mm = 2;  ///< Moves all the seeds of a needle together.
+  double seed_sd_mm = 1;    ///< Moves each seed on its own.
+  friend bool operator==(const PlacementErrors&, const PlacementErrors&) = default;
+};
+
+/// Each point of a displaced group gets the dose of another misplaced implant; see PointDoses.
+struct Displacement {
+  PlacementErrors errors;
+  std::uint32_t draw = 0;  ///< Picks the random errors.
+};
+
 struct PointGroup {
   PointKind kind = PointKind::uniformity;
   std::string name;  ///< Empty where the kind says it all.
@@ -34,7 +50,22 @@ struct PointGroup {
   PointValues target;        ///< The norm model's aim; the middle of the bounds by default.
   PointValues lower_weight;  ///< The model's weight for the kind by default.
   PointValues upper_weight;
+  std::optional<Displacement> displacement;
 };
+
+/// Two seeds of one needle are back to back when their centres are no further apart: no spacer fits between them.
+inline constexpr double kBackToBackMm = 5.5;
+/// The rules on pitch, mirror and distance allow this much for rounded coordinates.
+inline constexpr double kRuleToleranceMm = 0.025;
+
+/// Positions share a needle when x and y agree to a hundredth of a millimetre.
+using HoleKey = std::pair<long long, long long>;
+inline HoleKey hole_key(Vec3 position) { return {std::llround(position.x * 100), std::llround(position.y * 100)}; }
+
+/// For two needles this far apart along x and y.
+inline bool are_too_close(double x_mm, double y_mm, double least_mm) {
+  return std::sqrt(x_mm * x_mm + y_mm * y_mm) < least_mm - kRuleToleranceMm;
+}
 
 /// What makes a plan practical. Counts and costs cover the planned seeds, not those already implanted.
 struct ImplantRules {
@@ -46,6 +77,10 @@ struct ImplantRules {
   double needle_cost = 0;  ///< Added to the penalty for each needle.
   double seed_cost = 0;
   std::vector<int> blocked_positions;
+  std::optional<int> max_seeds_per_needle;
+  std::optional<double> strand_pitch_mm;  ///< Each needle holds one unbroken run of seeds this far apart.
+  std::optional<double> mirror_x_mm;      ///< The plan is its own mirror image about this x, seed types included.
+  double min_needle_distance_mm = 0;
 };
 
 /// A seed anywhere in space, in planning coordinates.
@@ -66,6 +101,7 @@ struct Case {
   Anatomy anatomy;  ///< For evaluation only; the models see the point groups.
   Frame frame;
   std::optional<NeedleTemplate> needle_template;  ///< Only names the holes; see template_of().
+  PlacementErrors placement_errors;               ///< What displaced figures and robust planning assume.
 };
 
 }  // namespace seedplan

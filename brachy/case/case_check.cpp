@@ -55,10 +55,17 @@ void check_distinct(const std::vector<Vec3>& positions) {
   }
 }
 
+void check_placement_errors(PlacementErrors errors) {
+  constexpr double kLargestErrorMm = 100;
+  require_within(errors.needle_sd_mm, 0, kLargestErrorMm, "needle_sd_mm");
+  require_within(errors.seed_sd_mm, 0, kLargestErrorMm, "seed_sd_mm");
+}
+
 void check_point_group(const PointGroup& group, std::size_t index) {
   constexpr double kNoBound = std::numeric_limits<double>::infinity();
   const std::string place = fmt::format("point_groups[{}]", index);
   check_coordinates(group.points_mm, "a coordinate in " + place);
+  if (group.displacement) check_placement_errors(group.displacement->errors);
   const auto check_values = [&](const PointValues& values, std::string_view name, double high) {
     const std::string what = fmt::format("{}.{}", place, name);
     if (values.size() > 1 && values.size() != group.points_mm.size()) {
@@ -88,6 +95,10 @@ void check_implant_rules(const ImplantRules& rules, std::size_t positions) {
   require_within(rules.max_seeds.value_or(0), 0, kAnyCount, "max_seeds");
   require_within(rules.min_seeds, 0, limits::kSeeds, "min_seeds");
   require_within(rules.min_seeds_per_needle, 0, limits::kSeeds, "min_seeds_per_needle");
+  require_within(rules.max_seeds_per_needle.value_or(1), 1, kAnyCount, "max_seeds_per_needle");
+  require_within(rules.strand_pitch_mm.value_or(1), 1, limits::kCoordinateMm, "strand_pitch_mm");
+  require_within(rules.mirror_x_mm.value_or(0), -limits::kCoordinateMm, limits::kCoordinateMm, "mirror_x_mm");
+  require_within(rules.min_needle_distance_mm, 0, limits::kCoordinateMm, "min_needle_distance_mm");
   require_within(rules.needle_cost, 0, limits::kWeight, "needle_cost");
   require_within(rules.seed_cost, 0, limits::kWeight, "seed_cost");
   for (const int position : rules.blocked_positions) {
@@ -141,6 +152,7 @@ void check_case(const Case& input) {
     require_within(seed.type, 0, static_cast<double>(input.seed_types.size()) - 1, "the type of an implanted seed");
   }
   check_frame(input.frame);
+  check_placement_errors(input.placement_errors);
 }
 
 void warn_of_centimetres(std::span<const Vec3> spread_over_gland, std::string_view what, const Warn& warn) {

@@ -33,6 +33,7 @@ std::string_view unit_name(Unit unit);
 struct Measure {
   std::string structure;  ///< "target", "urethra", "rectum", or a structure's own name or number.
   Metric metric;
+  bool displaced = false;  ///< The mean over misplaced implants, with the case's placement errors.
 
   std::string text() const;
 };

@@ -11,12 +11,6 @@
 
 namespace seedplan {
 
-/// Standard deviations of normal errors along each axis.
-struct PlacementErrors {
-  double needle_sd_mm = 2;  ///< Moves all the seeds of a needle together.
-  double seed_sd_mm = 1;    ///< Moves each seed on its own.
-};
-
 std::vector<PlacedSeed> displace_seeds(std::span<const PlacedSeed> seeds, PlacementErrors errors, Random& random);
 
 /// How a measure varies over the trials.

@@ -42,9 +42,17 @@ PointValues read_point_values(const JsonField& group, std::string_view key, std:
   return values;
 }
 
+PlacementErrors read_placement_errors(const JsonField& field) {
+  return {field["needle_sd_mm"].number(0), field["seed_sd_mm"].number(0)};
+}
+
+Json placement_errors_json(PlacementErrors errors) {
+  return Json::object({{"needle_sd_mm", errors.needle_sd_mm}, {"seed_sd_mm", errors.seed_sd_mm}});
+}
+
 PointGroup read_point_group(const JsonField& field) {
-  field.expect_keys(
-      {"kind", "name", "lower", "upper", "target", "weight", "lower_weight", "upper_weight", "points_mm"});
+  field.expect_keys({"kind", "name", "lower", "upper", "target", "weight", "lower_weight", "upper_weight",
+                     "displacement", "points_mm"});
   PointGroup group;
   group.kind = static_cast<PointKind>(field["kind"].choice(point_kind_names()));
   if (const auto name = field.find("name")) group.name = name->text();
@@ -55,6 +63,11 @@ PointGroup read_point_group(const JsonField& field) {
   group.target = values("target");
   group.lower_weight = values(field.find("lower_weight") ? "lower_weight" : "weight");
   group.upper_weight = values(field.find("upper_weight") ? "upper_weight" : "weight");
+  if (const auto displacement = field.find("displacement")) {
+    displacement->expect_keys({"needle_sd_mm", "seed_sd_mm", "draw"});
+    group.displacement = {read_placement_errors(*displacement),
+                          static_cast<std::uint32_t>((*displacement)["draw"].integer())};
+  }
   if (group.points_mm.empty()) {
     field.warn("the group has no points and is ignored");
   } else if (!field.find("lower") && !field.find("upper") && group.target.empty()) {
@@ -75,7 +88,8 @@ std::vector<PointGroup> read_point_groups(const JsonField& field) {
 
 ImplantRules read_implant_rules(const JsonField& field) {
   field.expect_keys({"max_needles", "max_seeds", "min_seeds", "min_seeds_per_needle", "no_back_to_back", "needle_cost",
-                     "seed_cost", "blocked_positions"});
+                     "seed_cost", "blocked_positions", "max_seeds_per_needle", "strand_pitch_mm", "mirror_x_mm",
+                     "min_needle_distance_mm"});
   ImplantRules rules;
   if (const auto value = field.find("max_needles")) rules.max_needles = value->integer();
   if (const auto value = field.find("max_seeds")) rules.max_seeds = value->integer();
@@ -84,6 +98,11 @@ ImplantRules read_implant_rules(const JsonField& field) {
   if (const auto value = field.find("no_back_to_back")) rules.no_back_to_back = value->boolean();
   if (const auto value = field.find("needle_cost")) rules.needle_cost = value->number(0);
   if (const auto value = field.find("seed_cost")) rules.seed_cost = value->number(0);
+  if (const auto value = field.find("max_seeds_per_needle")) rules.max_seeds_per_needle = value->integer();
+  if (const auto value = field.find("strand_pitch_mm")) rules.strand_pitch_mm = value->positive_number();
+  if (const auto value = field.find("mirror_x_mm"))
+    rules.mirror_x_mm = value->number(-limits::kCoordinateMm, limits::kCoordinateMm);
+  if (const auto value = field.find("min_needle_distance_mm")) rules.min_needle_distance_mm = value->number(0);
   if (const auto list = field.find("blocked_positions")) {
     for (const JsonField& position : list->one_or_more()) rules.blocked_positions.push_back(position.integer());
   }
@@ -122,6 +141,10 @@ Json point_group_json(const PointGroup& group) {
   add("target", group.target);
   add("lower_weight", group.lower_weight);
   add("upper_weight", group.upper_weight);
+  if (const auto& displacement = group.displacement) {
+    json.set("displacement",
+             placement_errors_json(displacement->errors).set("draw", static_cast<int>(displacement->draw)));
+  }
   json.set("points_mm", Json::array_of(group.points_mm));
   return json;
 }
@@ -135,6 +158,10 @@ Json::Object implant_rules_json(const ImplantRules& rules) {
   if (rules.no_back_to_back) json.emplace_back("no_back_to_back", true);
   if (rules.needle_cost != 0) json.emplace_back("needle_cost", rules.needle_cost);
   if (rules.seed_cost != 0) json.emplace_back("seed_cost", rules.seed_cost);
+  if (rules.max_seeds_per_needle) json.emplace_back("max_seeds_per_needle", *rules.max_seeds_per_needle);
+  if (rules.strand_pitch_mm) json.emplace_back("strand_pitch_mm", *rules.strand_pitch_mm);
+  if (rules.mirror_x_mm) json.emplace_back("mirror_x_mm", *rules.mirror_x_mm);
+  if (rules.min_needle_distance_mm != 0) json.emplace_back("min_needle_distance_mm", rules.min_needle_distance_mm);
   if (!rules.blocked_positions.empty()) json.emplace_back("blocked_positions", Json::array_of(rules.blocked_positions));
   return json;
 }
@@ -145,7 +172,8 @@ Case parse_case(std::string_view bytes, const std::string& origin, const Warn& w
   const JsonField file = JsonField::parse(bytes, origin, warn);
   file.expect_format("seedplan-case", 1);
   file.expect_keys({"format", "version", "name", "prescription_gy", "seed_types", "positions_mm", "point_groups",
-                    "rules", "implanted", "target_outlines", "structures", "frame", "template"});
+                    "rules", "implanted", "target_outlines", "structures", "frame", "template", "placement_errors",
+                    "origin"});
   Case input;
   if (const auto name = file.find("name")) input.name = name->text();
   input.prescription_gy = file["prescription_gy"].positive_number();
@@ -156,6 +184,10 @@ Case parse_case(std::string_view bytes, const std::string& origin, const Warn& w
   if (const auto implanted = file.find("implanted")) input.implanted = read_implanted_seeds(*implanted);
   if (const auto frame = file.find("frame")) input.frame = read_frame(*frame);
   if (const auto grid = file.find("template")) input.needle_template = read_needle_template(*grid);
+  if (const auto errors = file.find("placement_errors")) {
+    errors->expect_keys({"needle_sd_mm", "seed_sd_mm"});
+    input.placement_errors = read_placement_errors(*errors);
+  }
   file.blame_for([&] { check_case(input); });
   std::erase_if(input.point_groups, [](const PointGroup& group) { return group.points_mm.empty(); });
   input.anatomy = read_anatomy(file);
@@ -181,6 +213,8 @@ Json case_json(const Case& input) {
     json.set("template",
              Json::object({{"a1_mm", Json::array({grid->a1_mm.x, grid->a1_mm.y})}, {"spacing_mm", grid->spacing_mm}}));
   }
+  if (input.placement_errors != PlacementErrors{})
+    json.set("placement_errors", placement_errors_json(input.placement_errors));
   Json implanted = Json::array();
   for (const PlacedSeed& seed : input.implanted)
     implanted.push(Json::object({{"type", seed.type}, {"xyz_mm", seed.xyz_mm}}));

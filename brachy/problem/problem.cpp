@@ -1,9 +1,11 @@
 #include "brachy/problem/problem.hpp"
 
 #include <atomic>
+#include <set>
 #include <utility>
 
 #include "brachy/base/threads.hpp"
+#include "brachy/problem/point_doses.hpp"
 
 namespace seedplan {
 
@@ -33,8 +35,7 @@ Problem make_problem(const Case& input, Model model) {
 
 std::optional<Problem> make_problem(const Case& input, Model model, Layout layout, const Deadline& deadline) {
   std::vector<Vec3> points = all_points(input);
-  std::vector<SeedDose> dose_of_type;
-  for (const SeedType& type : input.seed_types) dose_of_type.push_back(make_seed_dose(type));
+  const PointDoses doses(input.point_groups, input.seed_types);
 
   // Left uninitialised: zeroing a large matrix would take a good part of a second and could not be stopped.
   std::shared_ptr<double[]> matrix(new double[points.size() * layout.candidates.size()]);
@@ -45,25 +46,22 @@ std::optional<Problem> make_problem(const Case& input, Model model, Layout layou
       return;
     }
     const Candidate& candidate = layout.candidates[column];
-    const SeedDose& dose_at = dose_of_type[candidate.seed.type];
-    double* out = matrix.get() + column * points.size();
-    for (const Vec3& point : points) *out++ = dose_at(point - candidate.xyz_mm);
+    doses.write({candidate.xyz_mm, candidate.seed.type}, {matrix.get() + column * points.size(), points.size()});
   });
   if (stopped) return std::nullopt;
   return Problem(make_objective(input, model), std::move(layout), std::move(points), std::move(matrix));
 }
 
 double plan_penalty(const Case& input, Model model, std::span<const Seed> seeds) {
-  Case only_these = input;
-  only_these.rules.blocked_positions.clear();
-  const Layout layout = make_layout(only_these);
-  Selection selection;
+  std::vector<PlacedSeed> placed;
+  std::set<HoleKey> needles;
   for (const Seed& seed : seeds) {
-    selection.push_back(layout.column_of(seed).value());
-    only_these.implanted.push_back({input.positions_mm[seed.position], seed.type});
+    placed.push_back({input.positions_mm.at(seed.position), seed.type});
+    needles.insert(hole_key(placed.back().xyz_mm));
   }
-  const Objective objective = make_objective(only_these, model);
-  return objective.penalty(std::vector<double>(objective.goals.size())) + layout.cost(selection);
+  const double cost = input.rules.seed_cost * static_cast<double>(seeds.size()) +
+                      input.rules.needle_cost * static_cast<double>(needles.size());
+  return make_objective(input, model).penalty(PointDoses(input.point_groups, input.seed_types).total(placed)) + cost;
 }
 
 }  // namespace seedplan

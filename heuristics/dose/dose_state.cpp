@@ -59,9 +59,11 @@ void DoseState::reset(std::span<const int> selection) {
   column_cost_ = 0;
   std::ranges::fill(dose_, 0);
   for (const int column : selection) {
-    const std::uint16_t* steps = matrix_.column(column);
-    for (std::uint16_t& dose : dose_) dose += *steps++;
     column_cost_ += matrix_.column_cost(column);
+    if (matrix_.has_sums() && matrix_.summed_onto(column) < 0) continue;
+    const std::uint16_t* steps = matrix_.column(column);
+    const std::uint16_t* earlier = matrix_.has_sums() ? matrix_.column(matrix_.summed_onto(column)) : matrix_.zeros();
+    for (std::uint16_t& dose : dose_) dose += *steps++ - *earlier++;
   }
   block_total_ = kernel_.apply(state_, {});
   work_ += 8.0 * matrix_.blocks() * static_cast<double>(selection.size() + 1);
@@ -123,14 +125,51 @@ double DoseState::change_of(float sum) const {
   return state_.exponent == 1 ? sum : energy_of(block_total_ + sum) - energy_of(block_total_);
 }
 
-DoseState::Change DoseState::near_change(const Move& move) {
-  Change change;
+inline void DoseState::set_columns(const Move& move) {
   const std::span<const int> added = move.added();
   const std::span<const int> removed = move.removed();
   pending_.pairs = static_cast<int>(std::max(added.size(), removed.size()));
   for (std::size_t pair = 0; pair < static_cast<std::size_t>(pending_.pairs); ++pair) {
     added_[pair] = pair < added.size() ? matrix_.column(added[pair]) : matrix_.zeros();
     removed_[pair] = pair < removed.size() ? matrix_.column(removed[pair]) : matrix_.zeros();
+  }
+}
+
+// Along a run of seeds in rising z all sums but the first and the last cancel.
+void DoseState::set_summed_columns(const Move& move) {
+  int plus = 0;
+  int minus = 0;
+  const auto gather = [&](std::span<const int> columns, auto& ends, int& end_count, auto& starts, int& start_count) {
+    int last = -1;
+    for (const int column : columns) {
+      const int earlier = matrix_.summed_onto(column);
+      if (earlier < 0) continue;
+      if (earlier == last) {
+        --end_count;
+      } else if (matrix_.column(earlier) != matrix_.zeros()) {
+        starts[start_count++] = matrix_.column(earlier);
+      }
+      ends[end_count++] = matrix_.column(column);
+      last = column;
+    }
+  };
+  gather(move.added(), added_, plus, removed_, minus);
+  gather(move.removed(), removed_, minus, added_, plus);
+  pending_.pairs = std::max(plus, minus);
+  std::fill(added_.begin() + plus, added_.begin() + pending_.pairs, matrix_.zeros());
+  std::fill(removed_.begin() + minus, removed_.begin() + pending_.pairs, matrix_.zeros());
+  // Drawing and checking such a move takes longer too.
+  work_ += 25.0 * static_cast<double>(move.added().size() + move.removed().size());
+}
+
+DoseState::Change DoseState::near_change(const Move& move) {
+  Change change;
+  const std::span<const int> added = move.added();
+  const std::span<const int> removed = move.removed();
+  if (matrix_.has_sums()) {
+    set_summed_columns(move);
+  } else {
+    set_columns(move);
   }
   for (const int column : added) change.column_cost += matrix_.column_cost(column);
   for (const int column : removed) change.column_cost -= matrix_.column_cost(column);

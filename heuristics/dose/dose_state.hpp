@@ -47,6 +47,8 @@ class DoseState {
  private:
   double energy_of(double block_total) const;
   double change_of(float sum) const;
+  void set_columns(const Move& move);
+  void set_summed_columns(const Move& move);
   void set_goals(int block, const Ramp& ramp);
   void charge(int blocks) { work_ += 40 + block_work_ * blocks * (1 + pending_.pairs); }
 
@@ -62,8 +64,8 @@ class DoseState {
   double column_cost_ = 0;
   double work_ = 0;
 
-  std::array<const std::uint16_t*, Move::kCapacity> added_{};
-  std::array<const std::uint16_t*, Move::kCapacity> removed_{};
+  std::array<const std::uint16_t*, std::size_t{2} * Move::kCapacity> added_{};
+  std::array<const std::uint16_t*, std::size_t{2} * Move::kCapacity> removed_{};
   KernelMove pending_{added_.data(), removed_.data()};
   std::vector<std::uint64_t> block_bits_;
 };

@@ -1,14 +1,19 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <span>
 
 namespace seedplan {
 
+inline bool holds(std::span<const int> columns, int column) {
+  return std::ranges::find(columns, column) != columns.end();
+}
+
 /// Seeds taken out and put in at once, as columns.
 class Move {
  public:
-  static constexpr int kCapacity = 32;
+  static constexpr int kCapacity = 64;
 
   void clear() { removed_count_ = added_count_ = 0; }
   /// These return false where the move is full.

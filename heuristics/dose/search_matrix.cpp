@@ -50,6 +50,11 @@ double largest_dose(const Problem& problem) {
 
 }  // namespace
 
+bool is_right_image(const Layout& layout, int column) {
+  const Candidate& candidate = layout.candidates[column];
+  return candidate.twin >= 0 && layout.candidates[candidate.twin].xyz_mm.x < candidate.xyz_mm.x;
+}
+
 std::vector<int> closest_columns(const Layout& layout, Vec3 place, int count) {
   std::vector<std::pair<double, int>> by_distance;
   by_distance.reserve(layout.candidates.size());
@@ -92,6 +97,17 @@ SearchMatrix::SearchMatrix(const Problem& problem)
   steps_.resize(point_of_slot_.size() * (problem.columns() + 1));
   std::fill(steps_.end() - std::ssize(point_of_slot_), steps_.end(), 0);
   near_blocks_.resize(static_cast<std::size_t>(problem.columns()) * block_words());
+  if (problem.layout().strands || problem.layout().mirror_x_mm) plan_sums();
+}
+
+void SearchMatrix::plan_sums() {
+  const Layout& layout = problem_.layout();
+  for (int column = 0; column < layout.columns(); ++column) {
+    const Candidate& candidate = layout.candidates[column];
+    const int earlier =
+        candidate.previous_in_strand.empty() ? layout.columns() : candidate.previous_in_strand[candidate.seed.type];
+    summed_onto_.push_back(is_right_image(layout, column) ? -1 : earlier);
+  }
 }
 
 // A case has few kinds of points, so blocks with their lanes sorted by goal come in few patterns.
@@ -111,17 +127,31 @@ void SearchMatrix::find_like_blocks() {
   }
 }
 
+// The first column of a chain fills them all.
 void SearchMatrix::fill_column(int column) {
+  if (has_sums() && summed_onto(column) != problem_.columns()) return;
+  for (const std::uint16_t* earlier = zeros();;) {
+    const Candidate& candidate = problem_.layout().candidates[column];
+    std::uint16_t* sum = steps_.data() + column * point_of_slot_.size();
+    std::copy_n(earlier, point_of_slot_.size(), sum);
+    add_column(column, sum);
+    if (candidate.twin >= 0) add_column(candidate.twin, sum);
+    if (candidate.next_in_strand.empty()) return;
+    column = candidate.next_in_strand[candidate.seed.type];
+    earlier = sum;
+  }
+}
+
+void SearchMatrix::add_column(int column, std::uint16_t* sum) {
   const Loss loss = problem_.objective().loss;
   const double most_steps = clips(loss) ? kClippedSteps : 30000;
   const std::span<const double> dose_gy = problem_.column(column);
-  std::uint16_t* out = steps_.data() + column * point_of_slot_.size();
   std::vector<double> importance(blocks());
   for (std::size_t slot = 0; slot < point_of_slot_.size(); ++slot) {
     const int point = point_of_slot_[slot];
     const double steps = point < 0 ? 0 : dose_gy[point] / step_gy_[slot];
     const double kept = std::min(steps, most_steps);
-    out[slot] = static_cast<std::uint16_t>(static_cast<int>(2 * kept + 1) / 2);
+    sum[slot] += static_cast<std::uint16_t>(static_cast<int>(2 * kept + 1) / 2);
     if (steps > kept && traits_of(loss).sums_deviations) {
       column_cost_[column] += problem_.goal(point).over_weight * (steps - kept) * step_gy_[slot];
     }

@@ -14,6 +14,9 @@ namespace seedplan {
 /// The dose matrix as the local search reads it: 16-bit steps, with points in compact blocks so that a move's effect
 /// is concentrated in a few. It is approximate, so plans found on it are recounted. Any thread may read it once all
 /// columns are filled.
+///
+/// Where seeds move together their doses are stored summed, modulo 2^16. Under a mirror a column on the left includes
+/// its twin. With strands it also includes all earlier columns of its chain, so any strand is the difference of two.
 class SearchMatrix {
  public:
   /// The problem must have at least one column.
@@ -32,6 +35,10 @@ class SearchMatrix {
   int first_like(int block) const { return first_like_[block]; }
 
   const std::uint16_t* column(int column) const { return steps_.data() + column * point_of_slot_.size(); }
+  bool has_sums() const { return !summed_onto_.empty(); }
+  /// With sums: the column to subtract to leave this one's own dose, which may be that of zeros; -1 for a column that
+  /// its twin stands for.
+  int summed_onto(int column) const { return summed_onto_[column]; }
   const std::uint16_t* zeros() const { return column(problem_.columns()); }
   /// The penalty of the dose that was clipped off the column.
   double column_cost(int column) const { return column_cost_[column]; }
@@ -47,6 +54,8 @@ class SearchMatrix {
 
  private:
   void find_like_blocks();
+  void plan_sums();
+  void add_column(int column, std::uint16_t* sum);
   void mark_near_blocks(int column, const std::vector<double>& importance);
 
   const Problem& problem_;
@@ -56,11 +65,15 @@ class SearchMatrix {
   int heavy_blocks_ = 0;
   std::vector<int> first_like_;
   AlignedVector<std::uint16_t> steps_;
+  std::vector<int> summed_onto_;
   std::vector<double> column_cost_;
   std::vector<std::uint64_t> near_blocks_;
   int neighbour_count_ = 0;
   std::vector<int> neighbours_;
 };
+
+/// Whether a column is the one with the higher x in a pair of mirror images.
+bool is_right_image(const Layout& layout, int column);
 
 /// The `count` columns closest to a place, nearest first.
 std::vector<int> closest_columns(const Layout& layout, Vec3 place, int count);

@@ -5,34 +5,54 @@
 namespace seedplan {
 namespace {
 
-bool contains(std::span<const int> columns, int column) { return std::ranges::find(columns, column) != columns.end(); }
-
-// Adds the seed; where it opens a needle, also the further seeds that the needle must have, wanted ones first.
-void try_to_add(Loading& loading, int column, std::span<const int> wanted) {
-  if (loading.has(column)) return;
-  const Layout& layout = loading.layout();
-  const int needle = layout.candidates[column].needle;
-  Move move;
-  move.add(column);
+// The seeds that a newly opened needle must have besides, wanted ones first.
+void fill_loose(const Layout& layout, std::span<const int> wanted, Move& move) {
+  const int needle = layout.candidates[move.added().front()].needle;
   for (const std::span<const int> source : {wanted, std::span<const int>(layout.needles[needle])}) {
     for (const int other : source) {
-      if (loading.seeds_in(needle) + std::ssize(move.added()) >= layout.min_seeds_per_needle) break;
-      const auto clashes = [&](int chosen) { return contains(layout.candidates[other].conflicts, chosen); };
-      if (layout.candidates[other].needle == needle && !contains(move.added(), other) &&
+      if (std::ssize(move.added()) >= layout.min_seeds_per_needle) return;
+      const auto clashes = [&](int chosen) { return holds(layout.candidates[other].conflicts, chosen); };
+      if (layout.candidates[other].needle == needle && !holds(move.added(), other) &&
           std::ranges::none_of(move.added(), clashes)) {
         move.add(other);
       }
     }
   }
-  if (loading.cost_change(move)) loading.apply(move);
+}
+
+void fill_strand(const Layout& layout, std::span<const int> wanted, Move& move) {
+  std::array ends{move.added().front(), move.added().front()};
+  const int type = layout.candidates[ends[0]].seed.type;
+  for (const bool only_wanted : {true, false}) {
+    for (int& end : ends) {
+      while (std::ssize(move.added()) < layout.min_seeds_per_needle) {
+        const Candidate& last = layout.candidates[end];
+        const std::vector<int>& beyond = &end == ends.data() ? last.next_in_strand : last.previous_in_strand;
+        if (beyond.empty() || (only_wanted && !holds(wanted, beyond[type])) || !move.add(beyond[type])) break;
+        end = beyond[type];
+      }
+    }
+  }
+}
+
+bool try_to_add(Loading& loading, int column, std::span<const int> wanted) {
+  if (loading.has(column)) return false;
+  const Layout& layout = loading.layout();
+  Move move;
+  move.add(column);
+  if (loading.seeds_in(layout.candidates[column].needle) == 0)
+    (layout.strands ? fill_strand : fill_loose)(layout, wanted, move);
+  if (!add_mirror_images(layout, move) || !loading.cost_change(move)) return false;
+  loading.apply(move);
+  return true;
 }
 
 }  // namespace
 
 Loading::Loading(const Layout& layout)
     : layout_(layout),
-      unconstrained_(layout.cliques.empty() && !layout.needles_matter() && layout.seed_cost == 0 &&
-                     layout.min_seeds == 0 && layout.max_seeds == layout.columns()),
+      unconstrained_(layout.cliques.empty() && !layout.needles_matter() && !layout.mirror_x_mm &&
+                     layout.seed_cost == 0 && layout.min_seeds == 0 && layout.max_seeds == layout.columns()),
       index_of_(layout.candidates.size(), -1),
       seeds_in_(layout.needles.size()) {
   for (const Candidate& candidate : layout.candidates) needle_of_.push_back(candidate.needle);
@@ -66,16 +86,35 @@ void Loading::apply(const Move& move) {
 bool Loading::clashes(const Move& move) const {
   for (const int column : move.added()) {
     for (const int other : layout_.candidates[column].conflicts) {
-      if (has(other) ? !contains(move.removed(), other) : contains(move.added(), other)) return true;
+      if (has_after(move, other)) return true;
     }
   }
   return false;
 }
 
+bool Loading::is_mirrored(const Move& move) const {
+  return std::ranges::all_of(std::array{move.added(), move.removed()}, [&](std::span<const int> columns) {
+    return std::ranges::all_of(columns, [&](int column) {
+      const int twin = layout_.candidates[column].twin;
+      return twin < 0 || holds(columns, twin);
+    });
+  });
+}
+
+bool Loading::is_one_strand_after(const Move& move, int needle) const {
+  const auto stays = [&](int column) { return has_after(move, column); };
+  return std::ranges::count_if(layout_.needles[needle], [&](int column) {
+           return stays(column) && std::ranges::none_of(layout_.candidates[column].next_in_strand, stays);
+         }) == 1;
+}
+
 std::optional<double> Loading::constrained_cost_change(const Move& move) const {
   const int growth = static_cast<int>(std::ssize(move.added()) - std::ssize(move.removed()));
   if (seeds() + growth > layout_.max_seeds || (growth < 0 && seeds() + growth < layout_.min_seeds)) return {};
-  if (!layout_.cliques.empty() && clashes(move)) return {};
+  if (layout_.mirror_x_mm && !is_mirrored(move)) return {};
+  // Seeds of one type that make one strand cannot clash.
+  const bool may_clash = layout_.strands ? layout_.candidates.back().seed.type > 0 : !layout_.cliques.empty();
+  if (may_clash && clashes(move)) return {};
   if (!layout_.needles_matter()) return layout_.seed_cost * growth;
 
   struct Touched {
@@ -94,17 +133,44 @@ std::optional<double> Loading::constrained_cost_change(const Move& move) const {
   for (const int column : move.added()) touch(column, 1);
   int opened = 0;
   for (const Touched& entry : std::span(touched.data(), end)) {
-    if (entry.seeds > 0 && entry.seeds < layout_.min_seeds_per_needle) return {};
+    if ((entry.seeds > 0 && entry.seeds < layout_.min_seeds_per_needle) || entry.seeds > layout_.max_seeds_per_needle)
+      return {};
     opened += static_cast<int>(entry.seeds > 0) - static_cast<int>(seeds_in_[entry.needle] > 0);
   }
   if (needles_ + opened > layout_.max_needles) return {};
+  const auto is_used_after = [&](int needle) {
+    const Touched* entry = std::ranges::find(touched.data(), end, needle, &Touched::needle);
+    return (entry == end ? seeds_in_[needle] : entry->seeds) > 0;
+  };
+  for (const Touched& entry : std::span(touched.data(), end)) {
+    if (entry.seeds == 0) continue;
+    if (std::ranges::any_of(layout_.too_close[entry.needle], is_used_after)) return {};
+    if (layout_.strands && !is_one_strand_after(move, entry.needle)) return {};
+  }
   return layout_.needle_cost * opened + layout_.seed_cost * growth;
+}
+
+bool add_mirror_images(const Layout& layout, Move& move) {
+  if (!layout.mirror_x_mm) return true;
+  for (const int column : move.removed()) {
+    const int twin = layout.candidates[column].twin;
+    if (twin >= 0 && !holds(move.removed(), twin) && !move.remove(twin)) return false;
+  }
+  for (const int column : move.added()) {
+    const int twin = layout.candidates[column].twin;
+    if (twin >= 0 && !holds(move.added(), twin) && !move.add(twin)) return false;
+  }
+  return true;
 }
 
 Selection repaired(const Layout& layout, std::span<const int> wanted) {
   if (!layout.broken_rule(wanted)) return {wanted.begin(), wanted.end()};
   Loading loading(layout);
-  for (const int column : wanted) try_to_add(loading, column, wanted);
+  // A seed that would have left a gap in its strand may fit once others are in.
+  for (bool grown = true; grown;) {
+    grown = false;
+    for (const int column : wanted) grown |= try_to_add(loading, column, wanted) && layout.strands;
+  }
   for (int column = 0; column < layout.columns() && loading.seeds() < layout.min_seeds; ++column) {
     try_to_add(loading, column, {});
   }

@@ -32,7 +32,12 @@ class Loading {
 
  private:
   std::optional<double> constrained_cost_change(const Move& move) const;
+  bool has_after(const Move& move, int column) const {
+    return has(column) ? !holds(move.removed(), column) : holds(move.added(), column);
+  }
   bool clashes(const Move& move) const;
+  bool is_mirrored(const Move& move) const;
+  bool is_one_strand_after(const Move& move, int needle) const;
   void insert(int column);
   void erase(int column);
 
@@ -44,6 +49,9 @@ class Loading {
   std::vector<int> seeds_in_;
   int needles_ = 0;
 };
+
+/// Under a mirror, completes a move with the images of its seeds. False where the move is full.
+bool add_mirror_images(const Layout& layout, Move& move);
 
 /// A plan that meets all rules and keeps what it can of `wanted`, whose earlier seeds come first.
 Selection repaired(const Layout& layout, std::span<const int> wanted);

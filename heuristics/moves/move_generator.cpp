@@ -24,6 +24,8 @@ MoveGenerator::MoveGenerator(const SearchMatrix& matrix, const Loading& loading,
       loading_(loading),
       random_(random),
       needles_matter_(layout_.needles_matter()),
+      mirrored_(layout_.mirror_x_mm.has_value()),
+      strand_moves_(matrix, loading, random),
       closed_(layout_.columns()),
       costs_per_column_(round_up(matrix.neighbour_count(), kCostLanes)),
       shift_cost_(costs_per_column_ * layout_.columns(), std::numeric_limits<float>::infinity()) {
@@ -154,11 +156,11 @@ bool MoveGenerator::draw_needle_move(Move& move) {
   return kind < 95 ? move_needle(move, any_column()) : true;
 }
 
-bool MoveGenerator::draw_addition(Move& move) {
-  move.clear();
+bool MoveGenerator::add_seeds(Move& move) {
   const int column = any_column();
-  if (!add_if_free(move, column)) return false;
   const int needle = layout_.candidates[column].needle;
+  if (layout_.strands && loading_.seeds_in(needle) == 0) return strand_moves_.draw_new(move, column);
+  if (!add_if_free(move, column)) return false;
   const std::vector<int>& places = layout_.needles[needle];
   const int wanted = loading_.seeds_in(needle) == 0 ? layout_.min_seeds_per_needle : 1;
   for (int tries = 4 * wanted; tries > 0 && std::ssize(move.added()) < wanted; --tries) {
@@ -167,14 +169,25 @@ bool MoveGenerator::draw_addition(Move& move) {
   return true;
 }
 
+bool MoveGenerator::draw_addition(Move& move) {
+  move.clear();
+  return add_seeds(move) && add_mirror_images(layout_, move);
+}
+
 bool MoveGenerator::draw(Move& move, float allowed) {
   move.clear();
   drawn_shift_ = nullptr;
   allowed_ = allowed;
-  if (seeds_.empty()) return draw_addition(move);
+  return draw_one_side(move) && (!mirrored_ || add_mirror_images(layout_, move));
+}
+
+bool MoveGenerator::draw_one_side(Move& move) {
+  if (seeds_.empty()) return add_seeds(move);
+  // Moves of single seeds can mix types in a strand.
+  if (layout_.strands && random_.below(100) < 97) return strand_moves_.draw(move, any_seed());
   if (needles_matter_ && random_.below(100) < 30) return draw_needle_move(move);
   const int kind = random_.below(100);
-  if (kind < 2) return draw_addition(move);
+  if (kind < 2) return add_seeds(move);
   if (kind < 3) return move.remove(any_seed());
   if (kind < 5) return move.remove(any_seed()) && add_if_free(move, any_column());
   if (kind < 7) return split(move);

@@ -5,10 +5,12 @@
 #include "brachy/base/random.hpp"
 #include "heuristics/dose/search_matrix.hpp"
 #include "heuristics/moves/loading.hpp"
+#include "heuristics/moves/strand_moves.hpp"
 
 namespace seedplan {
 
-/// Draws random moves for a plan: of one seed, of two close seeds, and of whole needles. One thread owns it.
+/// Draws random moves for a plan: of one seed, of two close seeds, and of whole needles or strands,
+/// each with its mirror image where the rules ask for one. One thread owns it.
 class MoveGenerator {
  public:
   MoveGenerator(const SearchMatrix& matrix, const Loading& loading, Random& random);
@@ -27,7 +29,7 @@ class MoveGenerator {
   }
   /// What a poor move costs.
   void set_move_scale(float scale) { move_scale_ = scale; }
-  /// A move that only adds: one seed, or the fewest that a new needle must have.
+  /// A move that only adds: one seed, a strand, or the fewest seeds that a new needle must have.
   bool draw_addition(Move& move);
 
  private:
@@ -46,12 +48,16 @@ class MoveGenerator {
   bool remove_needle(Move& move, int needle) const;
   bool move_needle(Move& move, int to_column);
   bool draw_needle_move(Move& move);
+  bool add_seeds(Move& move);
+  bool draw_one_side(Move& move);
 
   const SearchMatrix& matrix_;
   const Layout& layout_;
   const Loading& loading_;
   Random& random_;
   bool needles_matter_;
+  bool mirrored_;
+  StrandMoves strand_moves_;
   std::vector<int> focus_;
   std::vector<char> closed_;  ///< For each column, whether it is out of focus.
   std::vector<int> seeds_;

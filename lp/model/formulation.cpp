@@ -146,10 +146,45 @@ void Formulator::needle_rows(const Sink& sink) const {
     ModelRow loaded = count_row(fmt::format("load{}", needle), layout.needles[needle], Sense::at_least, 0);
     add_term(loaded, used, -layout.min_seeds_per_needle);
     sink(std::move(loaded), RowKind::rule, -1);
+    if (layout.max_seeds_per_needle < std::ssize(layout.needles[needle])) {
+      ModelRow full = count_row(fmt::format("full{}", needle), layout.needles[needle], Sense::at_most, 0);
+      add_term(full, used, -layout.max_seeds_per_needle);
+      sink(std::move(full), RowKind::rule, -1);
+    }
+    for (const int other : layout.too_close[needle]) {
+      if (other < needle) continue;
+      sink(count_row(fmt::format("apart{}_{}", needle, other), {used, layout.columns() + other}, Sense::at_most, 1),
+           RowKind::rule, -1);
+    }
   }
   if (layout.max_needles < layout.needle_count()) {
     sink(count_row("needles", range_of(layout.columns(), layout.needle_count()), Sense::at_most, layout.max_needles),
          RowKind::rule, -1);
+  }
+}
+
+// Where a strand ends, no later place of its chain has a seed. The cliques keep a needle's seeds in one chain.
+void Formulator::strand_rows(const Sink& sink) const {
+  const Layout& layout = problem_.layout();
+  const auto after = [&](const std::vector<int>& place) { return &layout.candidates[place.front()].next_in_strand; };
+  for (const Candidate& candidate : layout.candidates) {
+    const std::vector<int>& gap = candidate.next_in_strand;
+    if (candidate.seed.type > 0 || gap.empty()) continue;
+    const std::vector<int>& end = layout.candidates[gap.front()].previous_in_strand;
+    for (const std::vector<int>* later = after(gap); !later->empty(); later = after(*later)) {
+      ModelRow row = count_row(fmt::format("run{}_{}", end.front(), later->front()), end, Sense::at_most, 0);
+      for (const int column : gap) add_term(row, column, -1);
+      for (const int column : *later) add_term(row, column, 1);
+      add_term(row, layout.columns() + candidate.needle, -1);
+      sink(std::move(row), RowKind::rule, -1);
+    }
+  }
+}
+
+void Formulator::mirror_rows(const Sink& sink) const {
+  for (int column = 0; column < problem_.columns(); ++column) {
+    const int twin = problem_.layout().candidates[column].twin;
+    if (twin >= 0) sink({fmt::format("twin{}", column), {column, twin}, {1, -1}, Sense::at_most, 0}, RowKind::rule, -1);
   }
 }
 
@@ -164,6 +199,8 @@ void Formulator::rule_rows(const Sink& sink) const {
     sink(count_row("most", all, Sense::at_most, layout.max_seeds), RowKind::rule, -1);
   }
   if (layout.needles_matter()) needle_rows(sink);
+  strand_rows(sink);
+  mirror_rows(sink);
 }
 
 LinearModel make_linear_model(const Problem& problem, int positions, Formulation formulation) {

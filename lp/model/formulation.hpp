@@ -37,6 +37,8 @@ class Formulator {
   void upper_row(int point, const Sink& sink) const;
   void big_m_upper_rows(int point, const Sink& sink) const;
   void needle_rows(const Sink& sink) const;
+  void strand_rows(const Sink& sink) const;
+  void mirror_rows(const Sink& sink) const;
 
   const Problem& problem_;
   Loss loss_;

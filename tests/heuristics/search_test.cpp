@@ -103,6 +103,32 @@ TEST_CASE("allowed moves keep every rule and price the costs") {
   CHECK(moves > 3000);
 }
 
+TEST_CASE("moves of strands and mirror images keep the rules, and their summed doses are right") {
+  int moves = 0;
+  for (int seed = 0; seed < 120; seed += kStride) {
+    CAPTURE(seed);
+    Case input = random_loading_case(seed);
+    input.rules.min_seeds = 0;
+    input.rules.max_seeds_per_needle = std::max(input.rules.max_seeds_per_needle.value_or(9), 2);
+    const Searchable searchable(input, {ModelKind::least_deviation});
+    const Layout& layout = searchable.problem.layout();
+    Loading loading(layout);
+    DoseState state(searchable.matrix);
+    walk(searchable.matrix, loading, 200, [&](const Move& move) {
+      CHECK_FALSE(layout.broken_rule(loading.selection()).has_value());
+      CHECK(state.energy() == doctest::Approx(searchable.problem.penalty(loading.selection())).epsilon(5e-3));
+      if (++moves % 10 == 0) state.reset(loading.selection());
+      state.apply(move);
+    });
+    Selection wanted;
+    for (int column = seed % 3; column < layout.columns(); column += 1 + seed % 2) wanted.push_back(column);
+    if (loading.seeds() == 0) continue;
+    const Selection mended = repaired(layout, wanted);
+    CHECK_FALSE(layout.broken_rule(mended).has_value());
+  }
+  CHECK(moves > 3000 / kStride);
+}
+
 TEST_CASE("repair, rounding and crossover give plans that meet the rules") {
   for (int seed = 0; seed < 100; ++seed) {
     const Searchable searchable(random_case(seed, {.most_columns = 16, .rules = true, .variety = true}), {});

@@ -74,6 +74,13 @@ void put_bounds_on_a_plan(Case& input, Random& random) {
   }
 }
 
+void add_loading_rules(ImplantRules& rules, Random& random) {
+  if (random.below(2) == 0) rules.strand_pitch_mm = random.below(3) == 0 ? 10 : 5;
+  if (random.below(3) == 0) rules.mirror_x_mm = random.below(4) == 0 ? 2.5 : 0;
+  if (random.below(4) == 0) rules.max_seeds_per_needle = 1 + random.below(2);
+  if (random.below(4) == 0) rules.min_needle_distance_mm = std::array{6.0, 7.5, 10.5}[random.below(3)];
+}
+
 void add_rules(Case& input, bool symmetric, Random& random) {
   const auto sometimes = [&] { return random.below(3) == 0; };
   for (;;) {
@@ -87,6 +94,7 @@ void add_rules(Case& input, bool symmetric, Random& random) {
     if (sometimes()) rules.seed_cost = std::array{1.0, 0.3, 10.0}[random.below(3)];
     if (sometimes() && !symmetric)
       rules.blocked_positions = {random.below(static_cast<int>(input.positions_mm.size()))};
+    if (random.below(2) == 0) add_loading_rules(rules, random);
     try {
       make_layout(input).feasible_selection();
       return;
@@ -110,6 +118,34 @@ void visit_plans(const Problem& problem, int column, Selection& chosen, std::vec
 }
 
 }  // namespace
+
+Case random_loading_case(std::uint64_t seed) {
+  Random random(seed, 2);
+  Case input{.name = "loading", .prescription_gy = 160, .seed_types = {seed_type(random.uniform(0.8, 1.6))}};
+  if (random.below(5) == 0) input.seed_types.push_back(seed_type(random.below(2) == 0 ? 1.2 : 0.6));
+  const int holes = input.seed_types.size() > 1 ? 2 : 2 + random.below(3);
+  const int planes = 14 / holes / static_cast<int>(input.seed_types.size());
+  for (int hole = 0; hole < holes; ++hole) {
+    for (int plane = 0; plane < planes; ++plane)
+      input.positions_mm.push_back({5.0 * hole - 2.5 * (holes - 1), 0, 5.0 * plane});
+  }
+  const int mirrors = random.below(2);
+  add_group(input, PointKind::contour, 6, 1, 1.5, mirrors, false, random);
+  add_group(input, PointKind::uniformity, 12, 1, 1.5, mirrors, false, random);
+  if (random.below(4) == 0) input.point_groups.back().displacement = {{}, static_cast<std::uint32_t>(seed)};
+  ImplantRules& rules = input.rules;
+  if (random.below(3) > 0) rules.strand_pitch_mm = random.below(2) == 0 ? 10 : 5;
+  if (random.below(2) == 0) rules.mirror_x_mm = random.below(4) == 0 ? 2.5 : 0;
+  if (random.below(3) == 0) rules.max_seeds_per_needle = 1 + random.below(3);
+  if (random.below(3) == 0) rules.min_needle_distance_mm = random.below(2) == 0 ? 6 : 10.5;
+  if (random.below(3) == 0) rules.min_seeds_per_needle = 2;
+  if (random.below(3) == 0) rules.min_seeds = 1 + random.below(8);
+  if (random.below(3) == 0) rules.max_seeds = rules.min_seeds + 1 + random.below(2);
+  if (random.below(3) == 0) rules.max_needles = 1 + random.below(3);
+  if (random.below(4) == 0) rules.blocked_positions = {random.below(holes * planes)};
+  rules.no_back_to_back = !rules.strand_pitch_mm && random.below(2) == 0;
+  return input;
+}
 
 Case random_case(std::uint64_t seed, const CaseRecipe& recipe) {
   Random random(seed);

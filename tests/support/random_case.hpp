@@ -30,6 +30,8 @@ struct CaseRecipe {
 };
 
 Case random_case(std::uint64_t seed, const CaseRecipe& recipe);
+/// A row of a few long needles with random loading rules, which may conflict.
+Case random_loading_case(std::uint64_t seed);
 /// Cycles through the shapes, rules and variety.
 CaseRecipe mixed_recipe(int index, int most_columns);
 /// Cycles through Models 1 and 2 and the norms 1, 1.5, 2, 3, 20 and infinity.

@@ -13,6 +13,8 @@ class RulePropagator {
     do {
       changed_ = false;
       for (const std::vector<int>& clique : layout_.cliques) keep_count(clique, 0, 1);
+      if (layout_.mirror_x_mm) propagate_mirror();
+      if (layout_.strands) propagate_strands();
       if (layout_.needles_matter()) propagate_needles();
       for (const CountLimit& limit : domain_.limits) keep_count(limit.columns, limit.least, limit.most);
     } while (changed_ && feasible_);
@@ -37,6 +39,38 @@ class RulePropagator {
     }
   }
 
+  void propagate_mirror() {
+    for (int column = 0; column < layout_.columns(); ++column) {
+      const int twin = layout_.candidates[column].twin;
+      if (twin >= 0 && !domain_.is_free(column)) fix(twin, domain_.state[column]);
+    }
+  }
+
+  // From a seed, its strand reaches the next seed of the chain, and does not pass an empty place.
+  void follow_strand(int seed, std::vector<int> Candidate::*step) {
+    const auto after = [&](const std::vector<int>* place) { return &(layout_.candidates[place->front()].*step); };
+    const std::vector<int>* const first = &(layout_.candidates[seed].*step);
+    bool ended = false;
+    for (const std::vector<int>* place = first; !place->empty(); place = after(place)) {
+      if (ended) {
+        keep_count(*place, 0, 0);
+      } else if (domain_.count(*place, Fixed::on) > 0) {
+        for (const std::vector<int>* between = first; between != place; between = after(between))
+          keep_count(*between, 1, 1);
+        return;
+      }
+      ended = ended || domain_.count(*place, Fixed::free) == 0;
+    }
+  }
+
+  void propagate_strands() {
+    for (int column = 0; column < layout_.columns(); ++column) {
+      if (!domain_.is_on(column)) continue;
+      follow_strand(column, &Candidate::next_in_strand);
+      follow_strand(column, &Candidate::previous_in_strand);
+    }
+  }
+
   void propagate_needles() {
     const int least = layout_.min_seeds_per_needle;
     std::vector<int> needle_binaries;
@@ -46,8 +80,11 @@ class RulePropagator {
       if (on > 0) fix(used, Fixed::on);
       if (on + domain_.count(columns, Fixed::free) < least) fix(used, Fixed::off);
       if (domain_.state[used] == Fixed::off) keep_count(columns, 0, 0);
-      // As a limit, the minimum also reaches the relaxations and the enumeration.
-      if (domain_.is_on(used) && on < least) limit_count(domain_, columns, least, static_cast<int>(columns.size()));
+      if (!domain_.is_on(used)) continue;
+      for (const int other : layout_.too_close[used - layout_.columns()]) fix(layout_.columns() + other, Fixed::off);
+      // As a limit, the needle's load also reaches the relaxations and the enumeration.
+      const int most = std::min(layout_.max_seeds_per_needle, static_cast<int>(columns.size()));
+      if (on < least || most < std::ssize(columns)) limit_count(domain_, columns, least, most);
     }
     keep_count(needle_binaries, 0, layout_.max_needles);
   }

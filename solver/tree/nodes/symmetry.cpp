@@ -83,9 +83,22 @@ std::optional<std::vector<int>> matching(const std::vector<Vec3>& places, const 
   return image;
 }
 
-// Checks the conflicts and the needles, and appends the images of the needles' binaries.
+// A strand may be turned end for end.
+bool keeps_links(const Candidate& here, const Candidate& there, const std::vector<int>& image) {
+  const auto goes_to = [&](const std::vector<int>& from, const std::vector<int>& to) {
+    return std::ranges::equal(from, to, {}, [&](int column) { return image[column]; });
+  };
+  if ((here.twin < 0 ? -1 : image[here.twin]) != there.twin) return false;
+  return (goes_to(here.next_in_strand, there.next_in_strand) &&
+          goes_to(here.previous_in_strand, there.previous_in_strand)) ||
+         (goes_to(here.next_in_strand, there.previous_in_strand) &&
+          goes_to(here.previous_in_strand, there.next_in_strand));
+}
+
+// Checks the conflicts, links and needles, and appends the images of the needles' binaries.
 bool keeps_rules(const Layout& layout, std::vector<int>& image) {
   for (int column = 0; column < layout.columns(); ++column) {
+    if (!keeps_links(layout.candidates[column], layout.candidates[image[column]], image)) return false;
     const std::vector<int>& there = layout.candidates[image[column]].conflicts;
     for (const int other : layout.candidates[column].conflicts) {
       if (std::ranges::find(there, image[other]) == there.end()) return false;
@@ -115,11 +128,13 @@ bool keeps_doses(const Problem& problem, const std::vector<int>& column_image, c
 
 std::vector<int> find_repeated_columns(const Problem& problem) {
   const std::vector<Candidate>& candidates = problem.layout().candidates;
+  const auto same_doses = [&](int a, int b) { return std::ranges::equal(problem.column(a), problem.column(b)); };
   std::vector<int> repeated;
   for (int column = 0; column < problem.columns(); ++column) {
     const auto repeats = [&](int other) {
       return other < column && candidates[other].seed.position == candidates[column].seed.position &&
-             std::ranges::equal(problem.column(other), problem.column(column));
+             same_doses(other, column) &&
+             (candidates[column].twin < 0 || same_doses(candidates[other].twin, candidates[column].twin));
     };
     if (std::ranges::any_of(candidates[column].conflicts, repeats)) repeated.push_back(column);
   }
