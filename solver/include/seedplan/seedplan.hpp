@@ -3,9 +3,11 @@
 // The seedplan library: load a case, build a problem, solve it, evaluate the seeds.
 // Research software, not a medical device.
 //
-// Case, Problem, Plan and Evaluation never change and are cheap to copy, so any thread may use them, and several
-// solves may run at once. The library never prints, exits or installs a signal handler.
+// Case, Problem, Plan, Implant and Evaluation never change and are cheap to copy, so any thread may use them, and
+// several solves may run at once. The library never prints, exits or installs a signal handler.
 
+#include <array>
+#include <concepts>
 #include <cstdint>
 #include <functional>
 #include <limits>
@@ -16,6 +18,7 @@
 #include <stop_token>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #pragma GCC visibility push(default)
@@ -34,6 +37,37 @@ struct InputError : std::runtime_error {
 struct InfeasibleError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
+
+/// Receives doubts about an input that do not stop the work.
+using WarningHandler = std::function<void(const std::string&)>;
+
+/// Any option of the command that shapes a case, a model, a solve or an evaluation, by its long name and with its value
+/// as it is typed there: {"max-needles", 22}, {"upper", "urethra=1.2"}, {"no-back-to-back", true}.
+struct Setting {
+  Setting(std::string named, std::string text) : name(std::move(named)), value(std::move(text)) {}
+  Setting(std::string named, const char* text) : name(std::move(named)), value(text) {}
+  Setting(std::string named, double number);
+  template <std::integral Whole>
+  Setting(std::string named, Whole number) : name(std::move(named)), value(std::to_string(number)) {}
+  Setting(std::string named, bool truth) : name(std::move(named)), value(truth ? "true" : "false") {}
+
+  std::string name;  ///< In any letter case, with '-' or '_'.
+  std::string value;
+};
+
+/// A repeatable setting, such as "goal", gains a value each time; of any other the last one counts.
+using Settings = std::vector<Setting>;
+
+struct SettingInfo {
+  std::string name;
+  std::string value_name;  ///< Such as "MM" or "on|off"; empty for one that is true or false.
+  std::string help;
+  std::string group;  ///< Its heading in the command's help.
+  bool is_repeatable = false;
+  bool is_of_the_case = false;  ///< Then load_case(), make_case() and Case::with() take it.
+};
+
+std::vector<SettingInfo> list_settings();
 
 /// A structure set needs a prescription, a source and a strength. For a case file they replace its own.
 struct CaseOptions {
@@ -74,6 +108,62 @@ struct Position {
   double z_mm = 0;
 };
 
+/// A seed anywhere. Its type indexes the seed types of its plan, or else of the case.
+struct PlacedSeed {
+  Position xyz;
+  int type = 0;
+};
+
+/// Each bound and weight is empty for its default, one number for the group, or a number for each point.
+struct PointGroup {
+  std::string kind;  ///< "rectum", "urethra", "contour", "uniformity", "organ" or "boost".
+  std::vector<Position> points;
+  std::vector<double> lower;  ///< This, `upper` and `aim` are multiples of the prescription.
+  std::vector<double> upper;
+  std::vector<double> aim;  ///< Of the norm model.
+  std::vector<double> lower_weight;
+  std::vector<double> upper_weight;
+  std::string name;
+};
+
+/// One seed's total dose at rising radii.
+struct DoseTable {
+  std::string name;
+  std::vector<double> radius_mm;
+  std::vector<double> dose_gy;
+};
+
+/// A closed contour in a plane. One inside another is a hole.
+struct Outline {
+  double z_mm = 0;
+  std::vector<std::array<double, 2>> polygon_mm;
+};
+
+struct Structure {
+  std::string name;  ///< "target", "urethra", "rectum", or any other for goals and figures.
+  std::vector<Outline> outlines;
+};
+
+/// A case in memory. Needles run along z, and +y is posterior. Without positions and point groups, those are laid out
+/// from the structures as for a structure set.
+struct CaseArrays {
+  std::string name;
+  std::vector<Position> positions;
+  std::vector<PointGroup> point_groups;
+  std::vector<DoseTable> dose_tables;  ///< Only with positions. The settings "source" and "strength" do instead.
+  std::vector<Structure> structures;
+};
+
+/// The files to write, each whole or not at all. An empty path is not written.
+struct OutputFiles {
+  std::string report;  ///< HTML.
+  std::string rtplan;
+  std::string rtdose;
+  std::string loading_list;   ///< CSV.
+  std::string dvh;            ///< CSV.
+  bool show_patient = false;  ///< In the report.
+};
+
 struct SolveOptions {
   double time_limit_seconds = 10;  ///< Wall time; may be infinite.
   /// Does not depend on the machine; 1000 units take a core one to two seconds.
@@ -110,12 +200,26 @@ class Case {
   const std::string& name() const;
   double prescription_gy() const;
   const std::vector<Position>& positions() const;
+  /// Which ROIs were taken, and what was assumed.
+  const std::vector<std::string>& notes() const;
+
+  /// The same input with further case settings, without reading it again. Throws as load_case() does.
+  Case with(const Settings& settings, const WarningHandler& on_warning = {}) const;
+  /// Writes a case file. Throws InputError.
+  void save(const std::string& path) const;
 
  private:
   friend Access;
+  Case() = default;
   struct Data;
   std::shared_ptr<const Data> data_;
 };
+
+/// Reads an input as the command does, with its defaults and any of its case settings. Throws InputError, or
+/// InfeasibleError where no position is left open.
+Case load_case(const std::string& path, const Settings& settings = {}, const WarningHandler& on_warning = {});
+/// The same from memory. With positions it needs the setting "prescription".
+Case make_case(const CaseArrays& arrays, const Settings& settings = {}, const WarningHandler& on_warning = {});
 
 class Problem {
  public:
@@ -138,6 +242,15 @@ class Plan {
   /// Writes a plan file, whole or not at all. Throws InputError.
   void save(const std::string& path) const;
 
+  /// In the order of seeds(). After replan() these are the seeds still to come.
+  std::vector<PlacedSeed> placed_seeds() const;
+  /// What the command prints after a solve; after replan(), with the changes needle by needle.
+  std::string summary() const;
+  /// Writes the case that the penalty and bound are about: for the clinical model, its last sample of points.
+  void save_solved_case(const std::string& path) const;
+  /// Throws InputError.
+  void write(const OutputFiles& files) const;
+
  private:
   friend Access;
   Plan() = default;
@@ -149,12 +262,72 @@ class Plan {
 Plan solve(const Problem& problem, const SolveOptions& options = {}, const Observer& observer = {},
            std::stop_token stop = {});
 
+/// Seeds from anywhere: to evaluate, to start from, or already in the patient.
+class Implant {
+ public:
+  /// Reads a plan file, seeds in CSV, an RT Plan or a general solver's solution. Throws InputError.
+  explicit Implant(const std::string& path, const WarningHandler& on_warning = {});
+  /// Throws InputError.
+  explicit Implant(std::span<const PlacedSeed> seeds);
+  Implant(const Plan& plan);  // NOLINT(google-explicit-constructor): a plan goes wherever its saved file would.
+
+  /// All its seeds, with those already implanted first. Some files give only indices, which need the case.
+  std::vector<PlacedSeed> placed_seeds(const Case& input) const;
+  /// The planned seeds, each on the free position nearest to it. Every change gets a warning.
+  std::vector<Seed> on_template(const Case& input, const WarningHandler& on_warning = {}) const;
+
+ private:
+  friend Access;
+  struct Data;
+  std::shared_ptr<const Data> data_;
+};
+
+/// How a caller follows and steers planning.
+struct Control {
+  Observer observer;
+  std::stop_token stop;
+  std::vector<Implant> starts;
+  WarningHandler on_warning;
+};
+
+/// Plans as `seedplan solve` does, with any model and solver settings. Throws InputError or InfeasibleError.
+Plan optimise(const Case& input, const Settings& settings = {}, const Control& control = {});
+
+/// Plans the rest of an implant as `seedplan replan` does; `implanted` is every seed in place so far. What `settings`
+/// lacks carries over from the case, and else from the old plan. A limit on needles or seeds in `settings` is for what
+/// remains; one that carries over is for the whole implant.
+Plan replan(const Case& input, const Implant& old_plan, const Implant& implanted, const Settings& settings = {},
+            const Control& control = {});
+
+struct TradeoffPoint {
+  int max_needles = 0;
+  Plan plan;
+};
+
+/// The best plan at each of the rising needle limits, with the model and solver settings applying to each. A limit that
+/// no plan meets gets a warning and no point.
+std::vector<TradeoffPoint> tradeoff(const Case& input, const std::vector<int>& needle_limits,
+                                    const Settings& settings = {}, const WarningHandler& on_warning = {},
+                                    std::stop_token stop = {});
+
+/// Writes a linear model for a general solver, with the settings "model", "norm", "format" and "formulation".
+/// Throws InputError.
+void export_model(const Case& input, const std::string& path, const Settings& settings = {});
+
 class Evaluation {
  public:
   int needles() const;
   /// A dose-volume figure such as "target V100", "urethra D10" or "rectum D2cc Gy", in percent unless a unit is
   /// named. Nothing where the case lacks that structure. Throws InputError for a text that is no such figure.
   std::optional<double> measure(std::string_view text) const;
+
+  /// In the plan's own model or the one asked for. Nothing without a model, or for seeds off the case's positions.
+  std::optional<double> penalty() const;
+  /// All figures, as `seedplan evaluate` prints them with and without --json.
+  std::string json() const;
+  std::string text() const;
+  /// Throws InputError.
+  void write(const OutputFiles& files) const;
 
  private:
   friend Access;
@@ -165,6 +338,11 @@ class Evaluation {
 
 /// Judges seeds on a fine sample that no model sees. Throws InputError for a seed that is not of this case.
 Evaluation evaluate(const Case& input, std::span<const Seed> seeds);
+
+/// Judges any plan as `seedplan evaluate` does, with its settings, such as "model", "goal" and "robustness".
+/// Throws InputError.
+Evaluation evaluate_plan(const Case& input, const Implant& plan, const Settings& settings = {},
+                         const WarningHandler& on_warning = {});
 
 }  // namespace seedplan::v1
 
