@@ -74,6 +74,14 @@ void SolverSettings::declare_rng_seed(Options& options, const std::string& help)
 
 void SolverSettings::declare_techniques(Options& options) {
   options.group("Techniques, for performance experiments");
+  const auto keep_only = [this](const std::string& text) {
+    const std::vector<std::string> names = comma_separated(text);
+    Techniques trial;
+    keep_only_heuristics(trial, names);
+    only_heuristics_ = names;
+  };
+  options.custom("only-heuristics", "NAME,...", keep_only,
+                 "Switch off every heuristic but these, such as rounding,diving");
   for (const TechniqueInfo& technique : technique_list()) {
     const auto assign = [this, technique](const std::string& typed) {
       const std::string& choice = technique.choices[index_of_name("choice", typed, technique.choices)];
@@ -88,6 +96,7 @@ SolveOptions SolverSettings::solve_options() const {
   SolveOptions resolved = options_;
   resolved.time_limit_seconds =
       time_limit_seconds_.value_or(std::isfinite(options_.work_limit) ? kUnlimited : usual_seconds);
+  if (!only_heuristics_.empty()) keep_only_heuristics(resolved.techniques, only_heuristics_);
   for (const auto& [name, choice] : techniques_) set_technique(resolved.techniques, name, choice);
   return resolved;
 }
