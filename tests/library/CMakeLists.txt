@@ -14,10 +14,15 @@ foreach(program test_old_source test_old_binary)
   add_test(NAME ${program} COMMAND ${program})
 endforeach()
 target_link_libraries(old_example PRIVATE seedplan::seedplan seedplan_settings)
-add_test(NAME old_example_input COMMAND seedplan phantom -o old_example.dcm --volume 15)
-add_test(NAME old_example COMMAND old_example old_example.dcm old_example.json)
-set_tests_properties(old_example_input PROPERTIES FIXTURES_SETUP old_example_input)
-set_tests_properties(old_example PROPERTIES FIXTURES_REQUIRED old_example_input)
+
+# The manual's two programs.
+add_executable(theatre_example consumer/theatre.cpp)
+target_link_libraries(theatre_example PRIVATE seedplan::seedplan seedplan_settings)
+add_test(NAME example_input COMMAND seedplan phantom -o RS.dcm --volume 15)
+add_test(NAME old_example COMMAND old_example RS.dcm plan.json)
+add_test(NAME theatre_example COMMAND theatre_example RS.dcm)
+set_tests_properties(example_input PROPERTIES FIXTURES_SETUP example_input)
+set_tests_properties(old_example theatre_example PROPERTIES FIXTURES_REQUIRED example_input)
 
 # A program that is built without the sanitizers cannot load a library that is built with them.
 if(SEEDPLAN_INSTALL AND NOT SEEDPLAN_SANITIZE)

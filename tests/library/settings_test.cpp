@@ -120,6 +120,12 @@ TEST_CASE("a case from positions and points in memory") {
   gland.save(folder.path("case.json"));
   CHECK(sp::load_case(folder.path("case.json")).name() == "two");
 
+  sp::CaseArrays without_table = two_positions();
+  without_table.dose_tables.clear();
+  const sp::Case iodine =
+      sp::make_case(without_table, {{"prescription", 145}, {"source", "I125-6711"}, {"strength", 0.5}});
+  CHECK(mentions(sp::evaluate_plan(iodine, sp::Implant(other)).text(), "I125-6711 0.5 U"));
+
   CHECK_THROWS_WITH_AS(sp::make_case(two_positions()), doctest::Contains("prescription"), sp::InputError);
   const std::vector<void (*)(sp::CaseArrays&)> slips = {
       [](sp::CaseArrays& arrays) { arrays.positions[0].x_mm = NAN; },
