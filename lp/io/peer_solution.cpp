@@ -12,6 +12,7 @@
 #include <optional>
 
 #include "brachy/base/errors.hpp"
+#include "brachy/base/words.hpp"
 
 namespace seedplan {
 namespace {
@@ -39,13 +40,21 @@ Words split(std::string_view text, std::string_view separators) {
   return words;
 }
 
-/// The first lines in lower case, without XML attributes such as CPLEX's "maxPrimalInfeas".
+std::string in_lower_case(std::string_view text) {
+  std::string lower;
+  for (const unsigned char letter : text) lower += static_cast<char>(std::tolower(letter));
+  return lower;
+}
+
+/// The first lines in lower case, without XML attributes such as CPLEX's "maxPrimalInfeas". HiGHS's table has its
+/// status at the end.
 std::string heading_of(std::string_view text) {
   std::string heading;
   for (const auto line : split(text.substr(0, 400), "\r\n")) {
-    if (line.find('"') != std::string_view::npos) continue;
-    heading += '\n';
-    for (const unsigned char letter : line) heading += static_cast<char>(std::tolower(letter));
+    if (line.find('"') == std::string_view::npos) heading += '\n' + in_lower_case(line);
+  }
+  if (const auto at = text.rfind("\nModel status:"); at != std::string_view::npos) {
+    heading += in_lower_case(text.substr(at, 100));
   }
   return heading;
 }
@@ -76,9 +85,19 @@ struct Entry {
   std::optional<double> value;
 };
 
+/// A row of HiGHS's table: the index, perhaps a status, both bounds, the value, and the name last.
+std::optional<Entry> entry_in_table(const Words& words) {
+  if (words.size() < 4 || !number_in<std::uint64_t>(words[0])) return std::nullopt;
+  const auto variable = seed_variable(words.back());
+  if (!variable) return std::nullopt;
+  return Entry{*variable,
+               number_in<double>(words[std::min<std::size_t>(number_in<double>(words[1]) ? 3 : 4, words.size() - 1)])};
+}
+
 /// A line that names a seed variable first, or second after a running number, or as an XML attribute.
 std::optional<Entry> entry_in(std::string_view line) {
   const Words words = split(line, " \t=\"*");
+  if (std::optional<Entry> entry = entry_in_table(words)) return entry;
   std::size_t name = 0;
   const bool xml = !words.empty() && words[0] == "<variable";
   if (xml) {
@@ -111,9 +130,119 @@ std::vector<Entry> entries_in(std::string_view text) {
   }
   std::vector<Entry> entries;
   for (const auto line : split(text, "\r\n")) {
-    // HiGHS goes on to the duals under the same names, and CPLEX to the worse plans of its pool.
-    if (line.starts_with("# Dual solution") || line.find("</variables>") != std::string_view::npos) break;
+    // HiGHS goes on to the duals under the same names.
+    if (line.starts_with("# Dual solution")) break;
     if (const auto entry = entry_in(line)) entries.push_back(*entry);
+  }
+  return entries;
+}
+
+std::optional<double> objective_in(std::string_view line) {
+  const std::string lower = in_lower_case(line.substr(0, 200));
+  for (const std::string_view label :
+       {"objective value", "objectivevalue", "objective:  penalty", "=obj=", "objective "}) {
+    const auto at = lower.find(label);
+    if (at == std::string::npos || (label == "objective " && at > 0)) continue;
+    const Words words = split(std::string_view(lower).substr(at + label.size()), " \t:=\"");
+    return words.empty() ? std::nullopt : number_in<double>(words.front());
+  }
+  return std::nullopt;
+}
+
+struct OneSolution {
+  std::string_view text;
+  std::optional<double> objective;
+};
+
+/// Each solution states its objective once, and where there are several, before its values.
+std::vector<OneSolution> solutions_in(std::string_view text) {
+  std::vector<OneSolution> solutions{{text}};
+  for (const auto line : split(text, "\r\n")) {
+    const std::optional<double> objective = objective_in(line);
+    if (!objective) continue;
+    if (solutions.back().objective) {
+      const std::string_view rest = solutions.back().text;
+      const auto start = static_cast<std::size_t>(line.data() - rest.data());
+      solutions.back().text = rest.substr(0, start);
+      solutions.push_back({rest.substr(start)});
+    }
+    solutions.back().objective = objective;
+  }
+  return solutions;
+}
+
+/// The last of HiGHS's improving solutions, or the best of a CPLEX pool. Other files with several were joined by hand.
+OneSolution the_solution_in(std::string_view text) {
+  const std::vector<OneSolution> solutions = solutions_in(text);
+  if (solutions.size() == 1) return solutions.front();
+  if (text.find("<CPLEXSolution") != std::string_view::npos) {
+    return *std::ranges::min_element(solutions, {}, &OneSolution::objective);
+  }
+  const auto is_improving = [&](const OneSolution& one) {
+    return one.text.starts_with("Objective ") && one.objective >= solutions.back().objective;
+  };
+  if (std::ranges::all_of(solutions, is_improving)) return solutions.back();
+  throw InputError(fmt::format("it holds {} solutions; keep one", solutions.size()));
+}
+
+bool is_cut_short(std::string_view text) {
+  const auto lacks_end = [&](std::string_view start, std::string_view end) {
+    const auto at = text.find(start);
+    return at != std::string_view::npos && text.find(end, at) == std::string_view::npos;
+  };
+  if (lacks_end("<variables>", "</variables>") || lacks_end("x [*] :=", ";") ||
+      lacks_end(" Column name ", "End of output") || lacks_end("Index Status", "\nRows")) {
+    return true;
+  }
+  // HiGHS counts its lines, with a minus sign where it leaves out the zeros.
+  const auto at = text.find("# Columns ");
+  if (at == std::string_view::npos) return false;
+  const Words lines = split(text.substr(at, text.find("\n#", at) - at), "\r\n");
+  const Words words = split(lines.front(), " -");
+  return words.size() < 3 || number_in<std::uint64_t>(words[2]) != lines.size() - 1;
+}
+
+/// A sparse file lists no seed variable for an empty plan, but then it lists the bounds that such a plan misses.
+bool lists_missed_bounds(std::string_view text) {
+  return std::ranges::any_of(split(text, " \t\r\n"), [](std::string_view word) {
+    return word == "worst" || (word.starts_with('y') && number_in<std::uint64_t>(word.substr(1)));
+  });
+}
+
+/// GLPK's raw format, which HiGHS writes too, and HiGHS's old one.
+bool has_no_names(std::string_view text) {
+  return std::ranges::any_of(split(text.substr(0, 1000), "\r\n"), [](std::string_view line) {
+    return line.starts_with("s mip ") || line.starts_with("s bas ") ||
+           line.find(" : Number of columns and rows") != std::string_view::npos;
+  });
+}
+
+bool has_coordinate_header(std::string_view text) {
+  return std::ranges::any_of(split(text.substr(0, 4000), "\r\n"), [](std::string_view line) {
+    const Words cells = split(line, " \t,;|\"");
+    return std::ranges::all_of(std::array{"x", "y"}, [&](const std::string& axis) {
+      return std::ranges::any_of(cells, [&](std::string_view cell) {
+        const std::string key = name_key(cell);
+        return key == axis || key == axis + "mm" || key == axis + "cm";
+      });
+    });
+  });
+}
+
+std::vector<Entry> entries_of_the_plan(std::string_view whole) {
+  if (mentions(heading_of(whole), kNoPlanPhrases)) throw InputError("the solver that wrote this file found no plan");
+  if (has_no_names(whole)) {
+    throw InputError(
+        "it numbers the variables without naming them, so the seeds cannot be told from the rest; write "
+        "it with glpsol -o, or in HiGHS's style 0");
+  }
+  const std::string_view text = the_solution_in(whole).text;
+  if (is_cut_short(text)) throw InputError("the solution is cut short");
+  std::vector<Entry> entries = entries_in(text);
+  if (entries.empty() && !(mentions(heading_of(whole), kPlanPhrases) && lists_missed_bounds(text))) {
+    throw InputError(
+        "no seed variable such as x17 is listed; is this the solution of an exported model, under the "
+        "variables' own names?");
   }
   return entries;
 }
@@ -123,17 +252,21 @@ std::vector<Entry> entries_in(std::string_view text) {
 bool is_peer_solution(std::string_view text) {
   const auto first = text.find_first_not_of(" \t\r\n");
   if (first == std::string_view::npos || text[first] == '{' || text.find('\0') != std::string_view::npos) return false;
+  if (has_coordinate_header(text)) return false;
   const std::string heading = heading_of(text);
-  return mentions(heading, kPlanPhrases) || mentions(heading, kNoPlanPhrases) || !entries_in(text).empty();
+  return mentions(heading, kPlanPhrases) || mentions(heading, kNoPlanPhrases) || has_no_names(text) ||
+         !entries_in(text).empty();
 }
+
+std::optional<double> stated_objective(std::string_view text) { return the_solution_in(text).objective; }
 
 std::vector<Seed> parse_peer_solution(std::string_view text, const Case& input, const std::string& file) {
   const auto fault = [&](const std::string& cause) { return InputError(fmt::format("{}: {}", file, cause)); };
-  const std::string heading = heading_of(text);
-  if (mentions(heading, kNoPlanPhrases)) throw fault("the solver that wrote this file found no plan");
-  const auto entries = entries_in(text);
-  if (entries.empty() && !mentions(heading, kPlanPhrases)) {
-    throw fault("no seed variable such as x17 is listed; is this the solution of an exported model?");
+  std::vector<Entry> entries;
+  try {
+    entries = entries_of_the_plan(text);
+  } catch (const InputError& cause) {
+    throw fault(cause.what());
   }
 
   const std::uint64_t positions = input.positions_mm.size();
@@ -148,7 +281,10 @@ std::vector<Seed> parse_peer_solution(std::string_view text, const Case& input, 
     if (!one && !(std::abs(*value) <= kIntegerTolerance)) {
       throw fault(fmt::format("x{} is {}, but a plan has only 0 and 1; is this a relaxed solution?", variable, *value));
     }
-    if (used.emplace(variable, one).first->second != one) throw fault(fmt::format("x{} is both 0 and 1", variable));
+    if (const auto [entry, is_new] = used.emplace(variable, one); !is_new) {
+      throw fault(fmt::format("x{} is {}; does the file hold several solutions?", variable,
+                              entry->second != one ? "both 0 and 1" : "listed twice"));
+    }
   }
 
   std::vector<Seed> seeds;
