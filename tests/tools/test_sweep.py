@@ -96,6 +96,16 @@ def test_an_interrupted_run_stays_pending(seedplan, tmp_path, cases):
     assert len(list(tmp_path.glob("out/plans/*"))) == 1
 
 
+def test_an_interrupted_mpirun_keeps_its_table(seedplan, tmp_path, cases):
+    if shutil.which("mpirun") is None or b"libmpi" not in seedplan.path.read_bytes():
+        pytest.skip("seedplan was built without MPI")
+    study = write_study(tmp_path, [cases / "small-a.json", cases / "paper-4.json"], {}, time_limit=600)
+    with subprocess.Popen(MPIRUN.split() + seedplan.line("sweep", study, "-o", "out", "-q"), cwd=tmp_path) as process:
+        wait_until(lambda: any(tmp_path.glob("out/rows/*.csv")), process)
+        process.send_signal(signal.SIGINT)
+    assert [row["status"] for row in table(tmp_path / "out")] == ["optimal", "pending"]
+
+
 def test_only_new_or_changed_runs_are_solved(seedplan, tmp_path, cases):
     case = json.loads((cases / "small-a.json").read_text())
     (tmp_path / "case.json").write_text(json.dumps(case))

@@ -76,7 +76,7 @@ bool parse_command_line(const VerbRegistration& verb, std::vector<std::string> a
     app.parse(arguments);
   } catch (const CLI::CallForHelp&) {
     // Not as CLI11's footer, which newer versions reflow.
-    print_result(app.help() + "\n" + examples + "\n");
+    print_result(app.help() + examples + "\n");
     return false;
   } catch (const CLI::ArgumentMismatch& error) {
     const std::string_view message = error.what();

@@ -34,6 +34,8 @@ bool RunQueue::record_finished() {
   const bool more = under_way_ > 0 || (next_ < work_.count && !stop_.stop_requested());
   lock.unlock();
   for (auto& [index, row] : rows) work_.record(index, std::move(row));
+  const bool is_news = work_.stop.stop_requested() && (!std::exchange(has_seen_stop_, true) || !rows.empty());
+  if (is_news || !more) work_.save();
   return more;
 }
 

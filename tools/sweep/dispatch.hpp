@@ -21,6 +21,8 @@ struct Workload {
   std::function<SweepRow(std::size_t, const std::stop_token&)> perform;
   /// Called for each run that was started, on the thread that called dispatch() and in the first rank only.
   std::function<void(std::size_t, SweepRow)> record;
+  /// Called like `record`, at the end and as soon as a stop is requested: mpirun kills its ranks a second after that.
+  std::function<void()> save;
 };
 
 /// Hands out a workload's runs, in order, to its own threads and to whoever else asks.
@@ -42,6 +44,7 @@ class RunQueue {
   std::mutex mutex_;
   std::size_t next_ = 0;
   std::size_t under_way_ = 0;
+  bool has_seen_stop_ = false;
   std::vector<std::pair<std::size_t, SweepRow>> finished_;
   std::vector<std::jthread> threads_;  // Last, so that they end before the rest.
 };
@@ -53,8 +56,6 @@ void dispatch_locally(const Workload& work, int threads);
 
 /// Whether mpirun or srun started this process as one of several.
 bool launched_by_mpi();
-/// As Open MPI tells it; 1 under another launcher.
-int ranks_on_this_machine();
 /// Every rank runs one job at a time. Returns whether this is the first rank.
 /// Throws InputError in a build without MPI.
 bool dispatch_over_mpi(const Workload& work);

@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <cstdint>
 #include <cstdlib>
 #include <string>
@@ -17,11 +16,6 @@ bool launched_by_mpi() {
     if (const char* size = std::getenv(name)) return std::string_view(size) != "1";
   }
   return std::getenv("PMIX_RANK") != nullptr;
-}
-
-int ranks_on_this_machine() {
-  const char* size = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
-  return size == nullptr ? 1 : std::max(1, std::atoi(size));
 }
 
 #ifdef SEEDPLAN_WITH_MPI

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "brachy/base/limits.hpp"
+#include "brachy/base/machine.hpp"
 #include "brachy/base/threads.hpp"
 #include "brachy/base/words.hpp"
 #include "brachy/io/text/csv.hpp"
@@ -109,20 +110,20 @@ class SweepVerb : public Verb {
     prepare_sweep_folder(folder_);
 
     const int fitting = std::max(1, thread_count(0) / thread_count(sweep.most_threads));
-    const int at_once = over_mpi ? ranks_on_this_machine()
-                                 : static_cast<int>(std::min<std::size_t>(jobs_.value_or(fitting), sweep.size()));
+    const int at_once =
+        over_mpi ? local_rank_count() : static_cast<int>(std::min<std::size_t>(jobs_.value_or(fitting), sweep.size()));
     SweepTable table(sweep, table_path, quiet_);
     const Workload work{sweep.size(), stop,
                         [&](std::size_t index, const std::stop_token& token) {
                           return perform_run(sweep.run(index), folder_, at_once, token);
                         },
-                        [&](std::size_t index, SweepRow row) { table.record(index, std::move(row)); }};
+                        [&](std::size_t index, SweepRow row) { table.record(index, std::move(row)); },
+                        [&] { table.save(); }};
     if (!over_mpi) {
       dispatch_locally(work, at_once);
     } else if (!dispatch_over_mpi(work)) {
       return;
     }
-    table.save();
     print_result(table.summary());
   }
 
