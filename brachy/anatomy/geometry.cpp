@@ -95,26 +95,6 @@ double volume_cc(const Structure& structure) {
   return mm3 / 1000;
 }
 
-void set_slabs(std::vector<Slice>& slices, double lone_plane_mm) {
-  constexpr double kGapRatio = 3.05;
-  constexpr double kThickestSliceMm = 5.5;
-  const auto step = [&](std::ptrdiff_t below) {
-    return below >= 0 && below + 1 < std::ssize(slices) ? slices[below + 1].z_mm - slices[below].z_mm : 0.0;
-  };
-  const auto bridged_step = [&](std::ptrdiff_t below) {
-    const double beside = std::max(step(below - 1), step(below + 1));
-    return beside > 0 && step(below) > std::max(kGapRatio * beside, kThickestSliceMm) ? 0 : step(below);
-  };
-  for (std::ptrdiff_t i = 0; i < std::ssize(slices); ++i) {
-    const double down = bridged_step(i - 1);
-    const double up = bridged_step(i);
-    double lone = lone_plane_mm;
-    for (const double gap : {step(i - 1), step(i)}) lone = gap > 0 ? std::min(lone, gap) : lone;
-    slices[i].z_low_mm = down > 0 ? slices[i - 1].z_high_mm : slices[i].z_mm - (up > 0 ? up : lone) / 2;
-    slices[i].z_high_mm = slices[i].z_mm + (up > 0 ? up : down > 0 ? down : lone) / 2;
-  }
-}
-
 Box bounding_box(const Slice& slice) {
   std::optional<Box> box;
   for (const Polygon& polygon : slice.polygons) {
@@ -209,6 +189,19 @@ double distance_to(const Structure& structure, Vec3 point) {
   for (auto up = middle; up != structure.slices.end() && measure(*up);) ++up;
   for (auto down = middle; down != structure.slices.begin() && measure(*(down - 1));) --down;
   return std::sqrt(least);
+}
+
+bool is_within(const Structure& structure, Vec3 point, double reach_mm) {
+  if (contains(structure, point)) return true;
+  const Vec2 flat{point.x, point.y};
+  for (auto slice = std::ranges::lower_bound(structure.slices, point.z - reach_mm, {}, &Slice::z_high_mm);
+       slice != structure.slices.end() && slice->z_low_mm <= point.z + reach_mm; ++slice) {
+    if (slice->polygons.empty()) continue;
+    const double dz = std::max({slice->z_low_mm - point.z, point.z - slice->z_high_mm, 0.0});
+    if (dz > 0 && contains(*slice, flat)) return true;
+    if (dz * dz + squared_distance(nearest_on_outline(*slice, flat), flat) <= reach_mm * reach_mm) return true;
+  }
+  return false;
 }
 
 }  // namespace seedplan

@@ -12,17 +12,14 @@ struct Box {
   Vec3 high;
 };
 
+inline Vec3 cross(Vec3 a, Vec3 b) { return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x}; }
+
 /// Positive where the vertices run from +x towards +y.
 double signed_area_mm2(const Polygon& polygon);
 /// Holes are taken off and islands are added.
 double area_mm2(const Slice& slice);
 /// Each slice's area times its slab's thickness.
 double volume_cc(const Structure& structure);
-
-/// Slabs meet half way between planes, and an end slab is a whole step thick. A step of more than three times those
-/// beside it is a gap between two parts, unless it is no larger than slices commonly are.
-/// The slices must be in rising z.
-void set_slabs(std::vector<Slice>& slices, double lone_plane_mm);
 
 /// The box around the outlines and the slab. All zero where there is no vertex.
 Box bounding_box(const Slice& slice);
@@ -44,5 +41,7 @@ Vec2 centroid(const Slice& slice);
 Vec2 nearest_on_outline(const Slice& slice, Vec2 point);
 /// The distance to the structure's slabs: zero inside, and infinite for a structure without slices.
 double distance_to(const Structure& structure, Vec3 point);
+/// Whether that distance is at most `reach_mm`; faster than measuring it.
+bool is_within(const Structure& structure, Vec3 point, double reach_mm);
 
 }  // namespace seedplan

@@ -8,6 +8,7 @@
 
 #include "brachy/anatomy/geometry.hpp"
 #include "brachy/anatomy/marching_squares.hpp"
+#include "brachy/anatomy/parts.hpp"
 #include "brachy/base/errors.hpp"
 
 namespace seedplan {
@@ -126,12 +127,13 @@ double Margin::widest_mm() const {
   return widest;
 }
 
-Structure with_margin(const Structure& structure, Margin margin, const std::optional<Structure>& rectum) {
+Structure with_margin(const Structure& drawn, Margin margin, const std::optional<Structure>& rectum) {
   const double reach = margin.widest_mm();
   const double below = margin.inferior_mm.value_or(margin.all_round_mm);
   const double above = margin.superior_mm.value_or(margin.all_round_mm);
-  if (reach <= 0 || structure.slices.empty()) return structure;
-  check_effort(structure);
+  if (reach <= 0 || drawn.slices.empty()) return drawn;
+  check_effort(drawn);
+  const Structure structure = without_specks(drawn);
   const Raster raster = raster_around(structure, reach);
   std::vector<std::vector<Clearing>> clearings;
   for (const Slice& slice : structure.slices) clearings.push_back(clearings_of(slice, raster, margin));

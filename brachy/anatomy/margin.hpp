@@ -21,8 +21,8 @@ struct Margin {
   double widest_mm() const;
 };
 
-/// The structure grown by the margin, in three dimensions. Where the posterior margin is not the widest, none of
-/// the margin enters `rectum`.
-Structure with_margin(const Structure& structure, Margin margin, const std::optional<Structure>& rectum = {});
+/// The structure, without its specks, grown by the margin, in three dimensions. Where the posterior margin is not the
+/// widest, none of the margin enters `rectum`.
+Structure with_margin(const Structure& drawn, Margin margin, const std::optional<Structure>& rectum = {});
 
 }  // namespace seedplan

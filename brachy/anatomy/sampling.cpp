@@ -82,6 +82,11 @@ VolumeSample sample_volume(const Structure& structure, double spacing_mm, std::u
   return sample;
 }
 
+Vec3 even_point(std::size_t index) {
+  const Vec3 turns = static_cast<double>(index + 1) * Vec3{0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
+  return {turns.x - std::floor(turns.x), turns.y - std::floor(turns.y), turns.z - std::floor(turns.z)};
+}
+
 double spacing_for_count(const Structure& structure, double count) {
   return std::cbrt(1000 * volume_cc(structure) / count);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <vector>
 
@@ -17,6 +18,9 @@ struct VolumeSample {
 /// Fills the slabs evenly with points about `spacing_mm` apart. The points form no regular grid, so they cannot
 /// keep step with a template. Each `variant` gives another, unrelated sample; evaluation uses 0.
 VolumeSample sample_volume(const Structure& structure, double spacing_mm, std::uint64_t variant = 0);
+
+/// Points that fill the unit cube evenly without forming a grid (Roberts' R3 sequence).
+Vec3 even_point(std::size_t index);
 
 /// The spacing at which sample_volume gives about `count` points. The structure must have a volume.
 double spacing_for_count(const Structure& structure, double count);

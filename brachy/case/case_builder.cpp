@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "brachy/anatomy/geometry.hpp"
+#include "brachy/anatomy/parts.hpp"
 #include "brachy/anatomy/sampling.hpp"
 #include "brachy/base/limits.hpp"
 #include "brachy/base/words.hpp"
@@ -50,6 +51,15 @@ void check_size(const Structure& target, const CaseGeometry& geometry) {
   limits::check(count(geometry.template_spacing_mm), limits::kPositions, "positions");
   limits::check(count(geometry.point_spacing_mm) + std::floor(planes * (size.x + size.y) / geometry.contour_spacing_mm),
                 limits::kPoints, "points");
+}
+
+/// A needle is over a millimetre thick and a seed longer still, so a usual 0.5 or 1 cm was meant.
+void check_seed_spacing(std::string_view what, double mm, const Warn& warn) {
+  const std::string doubt =
+      fmt::format("{} are {:g} mm apart, closer than needles and seeds fit; spacings are in mm, so {:g} cm is {:g}",
+                  what, mm, mm, 10 * mm);
+  if (mm < 1) throw InputError(doubt);
+  if (mm < 2 && warn) warn(doubt);
 }
 
 std::vector<Vec3> positions_of(const Anatomy& anatomy, const Structure& target, const Lattice& lattice,
@@ -132,8 +142,9 @@ double middle_plane(const Structure& target, double spacing) {
 
 }  // namespace
 
-Vec3 template_origin(const Structure& target, const CaseGeometry& geometry) {
+Vec3 template_origin(const Structure& drawn, const CaseGeometry& geometry) {
   if (geometry.template_origin_mm) return *geometry.template_origin_mm;
+  const Structure target = without_specks(drawn);
   const auto tidy = [](double mm) { return std::round(mm * 100) / 100; };
   const Box box = bounding_box(target);
   const double spacing = geometry.template_spacing_mm;
@@ -147,8 +158,10 @@ Vec3 template_origin(const Structure& target, const CaseGeometry& geometry) {
 
 Case build_case(Anatomy anatomy, const CaseGeometry& geometry, const Warn& warn) {
   if (!anatomy.target || anatomy.target->slices.empty()) throw InputError("there are no target contours to plan for");
-  const Structure& target = *anatomy.target;
+  const Structure target = without_specks(*anatomy.target);
   check_size(target, geometry);
+  check_seed_spacing("the template's holes", geometry.template_spacing_mm, warn);
+  check_seed_spacing("the seed planes", geometry.plane_spacing_mm, warn);
   const Box box = bounding_box(target);
   const Vec3 origin = template_origin(target, geometry) + geometry.template_offset_mm;
   const Lattice lattice{origin, geometry.template_spacing_mm,

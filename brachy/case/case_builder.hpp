@@ -21,7 +21,7 @@ struct CaseGeometry {
 };
 
 /// The origin that `geometry` gives or, for this target, implies; without the offset.
-Vec3 template_origin(const Structure& target, const CaseGeometry& geometry);
+Vec3 template_origin(const Structure& drawn, const CaseGeometry& geometry);
 
 /// The paper's case for an anatomy with a target: positions, point groups and template, with no seed type or
 /// prescription yet. Throws InputError where it would be past a limit.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <utility>
 
 namespace seedplan {
 
@@ -26,6 +27,26 @@ Dvh::Dvh(std::span<const double> dose_gy, std::span<const double> volume_cc) {
     step.hotter_cc = total_cc += step.hotter_cc;
   }
   mean_gy_ /= total_cc;
+}
+
+void Dvh::replace_above(double least_gy, std::span<const double> dose_gy, double each_cc) {
+  std::vector<Step> steps;
+  for (const double gy : dose_gy) {
+    if (gy >= least_gy) steps.push_back({gy});
+  }
+  std::sort(steps.begin(), steps.end(), [](const Step& a, const Step& b) { return a.dose_gy > b.dose_gy; });
+  double hot_cc = 0;
+  for (Step& step : steps) step.hotter_cc = hot_cc += each_cc;
+  if (steps.empty() || hot_cc >= volume_cc() || steps_.back().dose_gy >= least_gy) return;
+  for (const Step& step : steps_) {
+    if (step.dose_gy < least_gy && step.hotter_cc > hot_cc) steps.push_back(step);
+  }
+  steps_ = std::move(steps);
+  mean_gy_ = 0;
+  double before_cc = 0;
+  for (const Step& step : steps_) {
+    mean_gy_ += step.dose_gy * (step.hotter_cc - std::exchange(before_cc, step.hotter_cc)) / volume_cc();
+  }
 }
 
 double Dvh::share_at_least(double dose_gy) const {

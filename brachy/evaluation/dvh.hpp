@@ -24,6 +24,12 @@ class Dvh {
   double share_at_least(double dose_gy) const;
   /// The least dose in the hottest share of the volume: the maximum for 0, and the minimum for 1 or more.
   double dose_to_share(double share) const;
+  /// The volume that the hottest point stands for.
+  double hottest_point_cc() const { return steps_.front().hotter_cc; }
+
+  /// Replaces the part from `least_gy` up by a finer sample, which must cover all of the structure that is so hot.
+  /// Each of its points stands for `each_cc`. The volumes at lower doses stay as they are.
+  void replace_above(double least_gy, std::span<const double> dose_gy, double each_cc);
 
  private:
   struct Step {

@@ -10,6 +10,7 @@
 #include "brachy/base/words.hpp"
 #include "brachy/case/needles.hpp"
 #include "brachy/evaluation/dose.hpp"
+#include "brachy/evaluation/hot_spots.hpp"
 #include "brachy/problem/objective.hpp"
 
 namespace seedplan {
@@ -78,17 +79,13 @@ std::optional<PlaneCoverage> cover_planes(const Structure& target, const Implant
                        100 - percent_each * count_at_least(dose_gy, 1.5 * prescription_gy)};
 }
 
-/// Points that fill a box evenly without forming a grid (Roberts' R3 sequence).
 std::vector<Vec3> fill_box(const Box& box, int count) {
-  constexpr Vec3 kStep{0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
-  const auto place = [](double low, double high, double turns) {
-    return low + (high - low) * (turns - std::floor(turns));
-  };
+  const Vec3 size = box.high - box.low;
   std::vector<Vec3> points;
   points.reserve(count);
-  for (int i = 1; i <= count; ++i) {
-    points.push_back({place(box.low.x, box.high.x, i * kStep.x), place(box.low.y, box.high.y, i * kStep.y),
-                      place(box.low.z, box.high.z, i * kStep.z)});
+  for (int i = 0; i < count; ++i) {
+    const Vec3 share = even_point(i);
+    points.push_back(box.low + Vec3{size.x * share.x, size.y * share.y, size.z * share.z});
   }
   return points;
 }
@@ -137,6 +134,14 @@ class StructureMeter {
     const Structure* structure = find_structure(input_.anatomy, measure.structure);
     if (structure == nullptr) return std::nullopt;
     StructureDose& dose = dose_of(*structure, measure.structure);
+    // The whole DVH is drawn and saved too, so a coarse one is refined whatever is asked.
+    constexpr double kCoarsePointCc = 2e-3;
+    if (std::ranges::count(refined_, structure) == 0 &&
+        (dose.dvh.hottest_point_cc() > kCoarsePointCc ||
+         misses_hot_spots(dose.dvh, measure.metric, input_.prescription_gy))) {
+      dose.dvh = with_hot_spots(std::move(dose.dvh), *structure, implant_.calculator, implant_.seeds);
+      refined_.push_back(structure);
+    }
     const double value = measure.metric.value(dose.dvh, input_.prescription_gy);
     const auto is_listed = [&](const MeasuredValue& old) { return old.metric == measure.metric; };
     if (std::none_of(dose.values.begin(), dose.values.end(), is_listed)) dose.values.push_back({measure.metric, value});
@@ -169,6 +174,7 @@ class StructureMeter {
   const Case& input_;
   const Implant& implant_;
   std::vector<const Structure*> structures_;
+  std::vector<const Structure*> refined_;
   std::vector<StructureDose> doses_;
 };
 
@@ -219,6 +225,20 @@ Evaluation evaluate(const Case& input, std::span<const PlacedSeed> planned, cons
     result.indices = indices_of(target->dvh, result.isodose_volumes->v100_cc, input.prescription_gy);
   }
   return result;
+}
+
+void warn_of_dose(const Evaluation& evaluation, const std::string& plan_name, const Warn& warn) {
+  constexpr double kHighestUsualD90 = 1.7;
+  constexpr double kLowestUsualV100 = 0.25;
+  const StructureDose* target = evaluation.find("target");
+  if (!warn || target == nullptr || evaluation.seeds == 0) return;
+  const double d90 = target->dvh.dose_to_share(0.9) / evaluation.prescription_gy;
+  const double v100 = target->dvh.share_at_least(evaluation.prescription_gy);
+  if (d90 <= kHighestUsualD90 && v100 >= kLowestUsualV100) return;
+  warn(fmt::format(
+      "{} is far too {} for {:g} Gy, with a target V100 of {:.0f}% and a D90 of {:.0f}%; check the "
+      "prescription, the strength and their units",
+      plan_name, d90 > kHighestUsualD90 ? "hot" : "cold", evaluation.prescription_gy, 100 * v100, 100 * d90));
 }
 
 std::vector<PlacedSeed> planned_seeds(const Case& input, std::span<const Seed> seeds) {

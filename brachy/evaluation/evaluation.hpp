@@ -87,6 +87,9 @@ struct Evaluation {
 /// or measure that names an unknown structure.
 Evaluation evaluate(const Case& input, std::span<const PlacedSeed> planned, const EvaluationRequest& request = {});
 
+/// Warns where the target's dose is so far from the prescription that a slip is likely.
+void warn_of_dose(const Evaluation& evaluation, const std::string& plan_name, const Warn& warn);
+
 /// A plan's seeds as evaluate() takes them: without those already implanted.
 std::vector<PlacedSeed> planned_seeds(const Case& input, std::span<const Seed> seeds);
 

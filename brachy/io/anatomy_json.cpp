@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "brachy/anatomy/geometry.hpp"
+#include "brachy/anatomy/parts.hpp"
 #include "brachy/base/limits.hpp"
 
 namespace seedplan {
@@ -24,8 +25,7 @@ const std::vector<std::string>& role_names() {
 
 // The usual slab for each slice that has none of its own.
 void fill_in_slabs(std::vector<Slice>& slices) {
-  std::vector<Slice> usual;
-  for (const Slice& slice : slices) usual.push_back({.z_mm = slice.z_mm});
+  std::vector<Slice> usual = slices;
   set_slabs(usual, kLonePlaneMm);
   for (std::size_t i = 0; i < slices.size(); ++i) {
     if (slices[i].z_low_mm < slices[i].z_high_mm) continue;
@@ -55,12 +55,12 @@ std::vector<Slice> read_slices(const JsonField& outlines) {
     outline.expect_keys({"z_mm", "polygon_mm", "slab_mm"});
     const double z_mm = outline["z_mm"].number(-limits::kCoordinateMm, limits::kCoordinateMm);
     Polygon polygon = read_polygon(outline["polygon_mm"]);
-    if (polygon.size() < 3 || std::abs(signed_area_mm2(polygon)) < 1e-9) {
+    if (polygon.size() < 3 || area_mm2({.polygons = {polygon}}) < 1e-9) {
       if (!std::exchange(has_warned, true)) outline.warn("outlines without an area, such as this one, are ignored");
       continue;
     }
     Slice& slice = planes.try_emplace(std::llround(z_mm * 100), Slice{.z_mm = z_mm}).first->second;
-    slice.polygons.push_back(std::move(polygon));
+    if (!has_outline(slice, polygon)) slice.polygons.push_back(std::move(polygon));
     if (const auto slab = outline.find("slab_mm")) read_slab(*slab, slice);
   }
   std::vector<Slice> rising;
@@ -70,12 +70,12 @@ std::vector<Slice> read_slices(const JsonField& outlines) {
     if (rising[i - 1].z_high_mm <= rising[i].z_low_mm + 1e-6) continue;
     outlines.fail(fmt::format("the slabs at z = {} and {} overlap", rising[i - 1].z_mm, rising[i].z_mm));
   }
+  warn_of_parts({.slices = rising}, "it", [&](const std::string& doubt) { outlines.warn(doubt); });
   return rising;
 }
 
 Json outlines_json(const Structure& structure) {
-  std::vector<Slice> implied;
-  for (const Slice& slice : structure.slices) implied.push_back({.z_mm = slice.z_mm});
+  std::vector<Slice> implied = structure.slices;
   set_slabs(implied, kLonePlaneMm);
   Json outlines = Json::array();
   for (std::size_t i = 0; i < implied.size(); ++i) {
@@ -101,8 +101,24 @@ Json structure_json(const Structure& structure, std::size_t role) {
 
 }  // namespace
 
+ContourOrigin read_origin(const JsonField& file) {
+  ContourOrigin origin;
+  if (const auto field = file.find("origin")) {
+    field->expect_keys({"frame_of_reference_uid", "structure_set_uid"});
+    if (const auto uid = field->find("frame_of_reference_uid")) origin.frame_of_reference_uid = uid->text();
+    if (const auto uid = field->find("structure_set_uid")) origin.structure_set_uid = uid->text();
+  }
+  return origin;
+}
+
+void add_origin(const ContourOrigin& origin, Json& file) {
+  if (origin.frame_of_reference_uid.empty() && origin.structure_set_uid.empty()) return;
+  file.set("origin", Json::object({{"frame_of_reference_uid", origin.frame_of_reference_uid},
+                                   {"structure_set_uid", origin.structure_set_uid}}));
+}
+
 Anatomy read_anatomy(const JsonField& case_file) {
-  Anatomy anatomy;
+  Anatomy anatomy{.origin = read_origin(case_file)};
   const std::optional<JsonField> structures = case_file.find("structures");
   for (const JsonField& field : structures ? structures->items(kMostStructures) : std::vector<JsonField>()) {
     field.expect_keys({"role", "number", "name", "outlines"});
@@ -129,6 +145,7 @@ Anatomy read_anatomy(const JsonField& case_file) {
 }
 
 void add_anatomy(const Anatomy& anatomy, Json& case_file) {
+  add_origin(anatomy.origin, case_file);
   Json::Array structures;
   for (std::size_t role = 0; role < kOrganOfRole.size(); ++role) {
     if (const auto& organ = anatomy.*kOrganOfRole[role]) structures.push_back(structure_json(*organ, role));

@@ -10,4 +10,8 @@ namespace seedplan {
 Anatomy read_anatomy(const JsonField& case_file);
 void add_anatomy(const Anatomy& anatomy, Json& case_file);
 
+/// The "origin" of a case or plan file.
+ContourOrigin read_origin(const JsonField& file);
+void add_origin(const ContourOrigin& origin, Json& file);
+
 }  // namespace seedplan

@@ -1,5 +1,7 @@
 #include "brachy/io/plan_file.hpp"
 
+#include <fmt/format.h>
+
 #include <array>
 #include <cmath>
 #include <limits>
@@ -8,7 +10,9 @@
 #include "brachy/base/limits.hpp"
 #include "brachy/base/words.hpp"
 #include "brachy/case/case_check.hpp"
+#include "brachy/io/anatomy_json.hpp"
 #include "brachy/io/points_csv.hpp"
+#include "brachy/io/repeats.hpp"
 #include "brachy/io/seed_type_json.hpp"
 #include "brachy/io/text/json_field.hpp"
 #include "brachy/io/text/output_file.hpp"
@@ -37,11 +41,15 @@ std::vector<SavedSeed> read_saved_seeds(const JsonField& field, std::size_t type
 SavedPlan read_saved_plan(const JsonField& file) {
   file.expect_format("seedplan-plan", 1);
   file.expect_keys({"format", "version", "program", "model", "norm", "status", "penalty", "bound", "prescription_gy",
-                    "seed_types", "seeds", "implanted", "changes", "settings", "stats"});
-  SavedPlan plan;
+                    "seed_types", "seeds", "implanted", "changes", "origin", "settings", "stats"});
+  SavedPlan plan{.contours = read_origin(file)};
   if (const auto types = file.find("seed_types")) plan.seed_types = read_seed_types(*types);
   const std::size_t types = plan.seed_types.empty() ? limits::kSeedTypes : plan.seed_types.size();
   plan.seeds = read_saved_seeds(file["seeds"], types, /*need_coordinates=*/false);
+  if (const std::optional<RepeatedPlace> repeat = repeated_seed(plan.seeds)) {
+    file["seeds"].fail(
+        fmt::format("seeds {} and {}, counted from 0, lie in the same place", repeat->first, repeat->again));
+  }
   if (const auto seeds = file.find("implanted"))
     plan.implanted = read_saved_seeds(*seeds, types, /*need_coordinates=*/true);
   if (const auto gy = file.find("prescription_gy")) {
@@ -89,7 +97,7 @@ Json stats_json(const SolveStats& stats) {
 
 SavedPlan parse_plan(std::string_view bytes, const std::string& origin, const Warn& warn) {
   SavedPlan plan = starts_like_json(bytes) ? read_saved_plan(JsonField::parse(bytes, origin, warn))
-                                           : SavedPlan{.seeds = parse_seeds_csv(bytes, origin)};
+                                           : parse_plan_csv(bytes, origin, warn);
   plan.origin = origin;
   if (plan.seeds.empty() && plan.implanted.empty() && warn) warn(origin + ": it lists no seeds");
   std::vector<Vec3> typed_places;
@@ -125,6 +133,7 @@ Json plan_json(const Case& input, const Plan& plan, const Settings& settings) {
     implanted.push(Json::object({{"type", seed.type}, {"xyz_mm", input.frame.to_patient(seed.xyz_mm)}}));
   }
   if (!input.implanted.empty()) json.set("implanted", std::move(implanted));
+  add_origin(input.anatomy.origin, json);
   json.set("settings", settings_json(settings)).set("stats", stats_json(plan.stats));
   return json;
 }

@@ -31,10 +31,13 @@ struct SavedPlan {
   std::vector<SeedType> seed_types;  ///< What `type` indexes. Where this is empty it indexes the case's list.
   std::optional<double> prescription_gy;
   std::optional<Model> model;
-  Settings settings;  ///< The options of the run that made it.
+  Settings settings;       ///< The options of the run that made it.
+  ContourOrigin contours;  ///< That it was made for.
+  /// As in a loading list: the seeds are in planning coordinates, with z counted from the base plane.
+  bool is_from_base_plane = false;
 };
 
-/// Reads a plan file, or seeds from CSV. Throws InputError.
+/// Reads a plan file, or seeds or a loading list from CSV. Throws InputError.
 SavedPlan read_plan_file(const std::string& path, const Warn& warn = {});
 SavedPlan parse_plan(std::string_view bytes, const std::string& origin, const Warn& warn = {});
 

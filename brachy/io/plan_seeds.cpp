@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "brachy/case/needles.hpp"
 #include "brachy/problem/layout.hpp"
 
 namespace seedplan {
@@ -18,7 +19,26 @@ bool has_position(const Case& input, const SavedSeed& seed) {
   return seed.position && *seed.position < std::ssize(input.positions_mm);
 }
 
-Vec3 place_of(const SavedSeed& seed, const SavedPlan& plan, const Case& input) {
+/// The z from which a plan's seeds count: that of the base plane for a loading list, and otherwise 0.
+double base_of(const SavedPlan& plan, const Case& input) {
+  if (!plan.is_from_base_plane) return 0;
+  if (!input.anatomy.target) {
+    throw InputError(fmt::format(
+        "{}: a loading list's depths count from the base of the target, and the input has no contours", plan.origin));
+  }
+  return base_plane_mm(input, {});
+}
+
+/// A loading list rounds to 0.1 mm.
+Vec3 unrounded(Vec3 place, const Case& input) {
+  constexpr double kRoundingMm = 0.11;
+  const auto position =
+      std::ranges::find_if(input.positions_mm, [&](Vec3 xyz) { return distance(xyz, place) < kRoundingMm; });
+  return position != input.positions_mm.end() ? *position : place;
+}
+
+Vec3 place_of(const SavedSeed& seed, const SavedPlan& plan, const Case& input, double base_mm) {
+  if (seed.xyz_mm && plan.is_from_base_plane) return unrounded(*seed.xyz_mm + Vec3{0, 0, base_mm}, input);
   if (seed.xyz_mm) return input.frame.from_patient(*seed.xyz_mm);
   if (has_position(input, seed)) return input.positions_mm[*seed.position];
   throw InputError(fmt::format("{}: a seed has position {} and no coordinates, but the case has only {} positions",
@@ -82,9 +102,10 @@ class FreePositions {
 }  // namespace
 
 std::vector<PlacedSeed> placed_seeds(const SavedPlan& plan, const Case& input) {
+  const double base_mm = base_of(plan, input);
   std::vector<PlacedSeed> seeds;
-  for (const SavedSeed& seed : plan.implanted) seeds.push_back({place_of(seed, plan, input), seed.type});
-  for (const SavedSeed& seed : plan.seeds) seeds.push_back({place_of(seed, plan, input), seed.type});
+  for (const SavedSeed& seed : plan.implanted) seeds.push_back({place_of(seed, plan, input, base_mm), seed.type});
+  for (const SavedSeed& seed : plan.seeds) seeds.push_back({place_of(seed, plan, input, base_mm), seed.type});
   return seeds;
 }
 
@@ -93,13 +114,14 @@ std::vector<Seed> seeds_on_template(const SavedPlan& plan, const Case& input, co
     if (warn) warn(fmt::format("{}: {}", plan.origin, change));
   };
   const std::vector<int> type_of = matching_types(plan, input, tell);
+  const double base_mm = base_of(plan, input);
   std::vector<PlacedSeed> waiting;
   for (const SavedSeed& seed : plan.seeds) {
     if (seed.type >= std::ssize(type_of)) {
       throw InputError(fmt::format("{}: a seed has type {}, but the types are numbered from 0 to {}", plan.origin,
                                    seed.type, type_of.size() - 1));
     }
-    waiting.push_back({place_of(seed, plan, input), type_of[seed.type]});
+    waiting.push_back({place_of(seed, plan, input, base_mm), type_of[seed.type]});
   }
 
   FreePositions positions(input);

@@ -13,7 +13,8 @@ namespace seedplan {
 std::vector<Vec3> parse_points_csv(std::string_view bytes, const std::string& origin);
 std::vector<Vec3> read_points_csv(const std::string& path);
 
-/// Seeds from the same columns or a column "position", with an optional column "type". read_plan_file() calls this.
-std::vector<SavedSeed> parse_seeds_csv(std::string_view bytes, const std::string& origin);
+/// Seeds from the same columns or a column "position", with an optional column "type", or from a loading list.
+/// read_plan_file() calls this.
+SavedPlan parse_plan_csv(std::string_view bytes, const std::string& origin, const Warn& warn = {});
 
 }  // namespace seedplan

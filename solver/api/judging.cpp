@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <array>
 
+#include "brachy/base/dates.hpp"
+#include "brachy/base/words.hpp"
 #include "brachy/case/case_check.hpp"
 #include "brachy/physics/source.hpp"
 #include "solver/api/plan_outputs.hpp"
@@ -15,7 +17,8 @@ namespace {
 
 /// The settings of a plan's own run that say what the case is. Its seed types and model stand in the plan itself.
 Settings case_settings_of(const SavedPlan& plan) {
-  constexpr std::array kLeftOut{"source", "strength", "formalism", "duration", "model", "norm", "rng-seed"};
+  constexpr std::array kLeftOut{"source",       "strength", "formalism", "duration",
+                                "implant-date", "model",    "norm",      "rng-seed"};
   Settings settings = plan.settings;
   std::erase_if(settings,
                 [&](const auto& setting) { return std::count(kLeftOut.begin(), kLeftOut.end(), setting.first) > 0; });
@@ -35,7 +38,7 @@ double assumed_prescription_gy(const JudgedPlan& plan, const Warn& warn) {
   return kUsualGy;
 }
 
-LoadedCase case_to_judge_in(const CaseSource& source, const RunSettings& settings, const PlanInput& first,
+LoadedCase case_to_judge_in(const CaseSource& source, const RunSettings& settings, const PlanInput& leader,
                             const Warn& warn) {
   LoadedCase loaded = load_for_evaluation(source, settings, warn);
   for (const Measure& measure : settings.figures.measures) {
@@ -43,7 +46,7 @@ LoadedCase case_to_judge_in(const CaseSource& source, const RunSettings& setting
       warn(fmt::format("{} cannot be measured: there are no such contours", measure.text()));
     }
   }
-  const std::optional<Model>& model = first.saved().model;
+  const std::optional<Model>& model = leader.saved().model;
   if (loaded.goals.empty() && model && model->kind == ModelKind::clinical)
     loaded.goals = usual_goals(loaded.input.anatomy);
   return loaded;
@@ -56,24 +59,77 @@ LoadedCase case_without_contours(const RunSettings& settings, const Warn& warn) 
   LoadedCase loaded{.settings = settings};
   loaded.input.prescription_gy = settings.dose.prescription_gy.value_or(0);
   if (settings.dose.prescription_gy) warn_of_prescription(loaded.input.prescription_gy, warn);
+  settings.rules.apply(loaded.input, warn);
   return loaded;
 }
 
-/// In a comparison, a source given for one plan must not replace the other's own.
-SeedSettings seed_settings_for(const PlanInput& file, const RunSettings& settings, bool is_comparison) {
-  SeedSettings seeds = settings.dose.seeds;
-  if (is_comparison && file.names_its_source()) {
-    seeds.sources.clear();
-    seeds.strengths.clear();
+/// The first plan that brings settings, so that the order of a comparison does not change the case.
+const PlanInput& leading_plan(std::span<const PlanInput> files) {
+  const auto found = std::ranges::find_if(files, [](const PlanInput& file) { return !file.saved().settings.empty(); });
+  return found != files.end() ? *found : files.front();
+}
+
+std::string seed_type_names(const std::vector<SeedType>& types) {
+  std::string names;
+  for (const SeedType& type : types) names += (names.empty() ? "" : " and ") + printable(type.name);
+  return names;
+}
+
+/// In a comparison a source that is given serves only a plan that names none. A bare list of seeds takes the other
+/// plan's.
+std::vector<JudgedPlan> placed_plans(std::span<const PlanInput> files, LoadedCase& loaded, const Warn& warn) {
+  const auto is_bare = [](const PlanInput& file) { return !file.rt_plan() && !file.names_its_source(); };
+  const SeedSettings& given = loaded.settings.dose.seeds;
+  std::vector<JudgedPlan> plans(files.size());
+  const JudgedPlan* lender = nullptr;
+  for (std::size_t i = 0; i < files.size(); ++i) {
+    if (is_bare(files[i])) continue;
+    SeedSettings seeds = given;
+    if (files.size() > 1 && files[i].names_its_source()) {
+      seeds.sources.clear();
+      seeds.strengths.clear();
+    }
+    lender = &(plans[i] = files[i].place(loaded, seeds, warn));
   }
-  return seeds;
+  for (std::size_t i = 0; i < files.size(); ++i) {
+    if (!is_bare(files[i])) continue;
+    if (lender == nullptr || (!given.sources.empty() && !given.strengths.empty())) {
+      plans[i] = files[i].place(loaded, given, warn);
+      continue;
+    }
+    LoadedCase lent = loaded;
+    lent.input.seed_types = given.seed_types(lender->input.seed_types, {});
+    plans[i] = files[i].place(lent, given, warn);
+    loaded.notes.push_back(fmt::format("{} names no source; going by {}, its seeds are {}", plans[i].name, lender->name,
+                                       seed_type_names(lent.input.seed_types)));
+  }
+  return plans;
+}
+
+/// A plan's own prescription. It must be known where none is given.
+std::optional<double> prescription_of(const PlanInput& file, LoadedCase& loaded) {
+  if (!file.rt_plan()) return file.saved().prescription_gy;
+  const std::vector<PlanPrescription>& all = file.rt_plan()->prescriptions;
+  const std::optional<Structure>& target = loaded.input.anatomy.target;
+  const PlanPrescription* own = prescription_for(*file.rt_plan(), target && loaded.is_dicom() ? &*target : nullptr);
+  const bool has_several = std::ranges::any_of(all, [&](const PlanPrescription& one) { return one.gy != all[0].gy; });
+  if (has_several && loaded.input.prescription_gy == 0) {
+    std::string list;
+    for (const PlanPrescription& one : all) {
+      list += fmt::format("{}{:g} Gy to {}", list.empty() ? "" : ", ", one.gy, in_quotes(one.description));
+    }
+    const std::string several = fmt::format("{}: the plan prescribes {}", file.saved().origin, list);
+    if (own == nullptr) throw InputError(several + "; choose with --prescription");
+    loaded.notes.push_back(fmt::format("{}; taking {:g} Gy", several, own->gy));
+  }
+  return own != nullptr ? std::optional(own->gy) : std::nullopt;
 }
 
 /// One prescription for both plans, or their percentages could not be compared.
-void settle_prescription(std::span<const PlanInput> files, std::vector<JudgedPlan>& plans, const Warn& warn) {
-  double gy = plans.front().input.prescription_gy;
+void settle_prescription(std::span<const PlanInput> files, Judgement& judgement, const Warn& warn) {
+  double gy = judgement.loaded.input.prescription_gy;
   for (const PlanInput& file : files) {
-    const std::optional<double> own_gy = file.saved().prescription_gy;
+    const std::optional<double> own_gy = prescription_of(file, judgement.loaded);
     if (gy == 0 && own_gy) {
       gy = *own_gy;
       warn_of_prescription(gy, warn);
@@ -82,8 +138,52 @@ void settle_prescription(std::span<const PlanInput> files, std::vector<JudgedPla
       warn(fmt::format("{}: planned for {:g} Gy, but judged against {:g} Gy", file.saved().origin, *own_gy, gy));
     }
   }
-  if (gy == 0) gy = assumed_prescription_gy(plans.front(), warn);
-  for (JudgedPlan& plan : plans) plan.input.prescription_gy = gy;
+  for (const JudgedPlan& plan : judgement.plans) {
+    if (gy == 0) gy = assumed_prescription_gy(plan, warn);
+  }
+  for (JudgedPlan& plan : judgement.plans) plan.input.prescription_gy = gy;
+}
+
+/// Says on what two plans are compared, and where one was made for another target.
+void explain_comparison(std::span<const PlanInput> files, Judgement& judgement, const Warn& warn) {
+  LoadedCase& loaded = judgement.loaded;
+  const std::optional<Structure>& target = loaded.input.anatomy.target;
+  const SavedPlan& leader = leading_plan(files).saved();
+  loaded.notes.push_back(fmt::format("both plans are judged against {:g} Gy{}{}",
+                                     judgement.plans.front().input.prescription_gy,
+                                     target ? " on the target " + in_quotes(target->name) : "",
+                                     leader.settings.empty() ? "" : ", with the settings saved in " + leader.origin));
+  const auto shaping_the_target = [](Settings settings) {
+    std::erase_if(settings, [](const auto& setting) {
+      return setting.first != "target" && (!setting.first.ends_with("margin") || setting.first == "seed-margin");
+    });
+    std::ranges::sort(settings);
+    return settings;
+  };
+  for (const PlanInput& file : files) {
+    const Settings& own = file.saved().settings;
+    if (warn && !own.empty() && shaping_the_target(own) != shaping_the_target(leader.settings)) {
+      warn(fmt::format("{}: it was planned with another target or margin than {}", file.saved().origin, leader.origin));
+    }
+  }
+}
+
+/// What a new RT Plan or RT Dose may take over from the plan that was read.
+void record_plan(const PlanInput& file, const JudgedPlan& plan, const LoadedCase& loaded, RunRecord& record) {
+  const std::optional<int> implant_day = loaded.settings.dose.seeds.implant_day;
+  for (const auto& [name, value] : file.saved().settings) {
+    const std::optional<int> saved_day = name == "implant-date" ? day_of(value) : std::nullopt;
+    if (saved_day && !implant_day) record.references.strengths_dated = date_text(*saved_day, "");
+  }
+  const std::optional<RtPlan>& rt_plan = file.rt_plan();
+  if (!rt_plan) return;
+  if (file.has_dose_of(plan.input.seed_types)) record.rt_plan_uid = rt_plan->uid;
+  if (!loaded.is_dicom()) record.references = rt_plan->references;
+  if (implant_day) record.references.strengths_dated = date_text(*implant_day, "");
+  for (const PlanSource& source : sources_at_implant(*rt_plan, implant_day)) {
+    if (source.strength_day)
+      record.references.strengths_dated = date_text(*source.strength_day, "") + source.strength_time;
+  }
 }
 
 std::optional<Model> model_for(const PlanInput& file, const LoadedCase& loaded) {
@@ -105,34 +205,43 @@ Judgement place_plans(const CaseSource* source, std::span<const PlanInput> files
     if (settings.given(name) && !settings.figures.trials)
       throw InputError(fmt::format("--{} goes with --robustness TRIALS", name));
   }
-  const PlanInput& first = files.front();
-  if (source != nullptr) settings.set_missing(case_settings_of(first.saved()), topic::kCase);
-  Judgement result{source != nullptr ? case_to_judge_in(*source, settings, first, warn)
+  const PlanInput& leader = leading_plan(files);
+  if (source != nullptr) settings.set_missing(case_settings_of(leader.saved()), topic::kCase);
+  Judgement result{source != nullptr ? case_to_judge_in(*source, settings, leader, warn)
                                      : case_without_contours(settings, warn)};
-  for (const PlanInput& file : files) {
-    result.plans.push_back(file.place(result.loaded, seed_settings_for(file, settings, files.size() > 1), warn));
-  }
-  settle_prescription(files, result.plans, warn);
-  result.model = model_for(first, result.loaded);
+  result.plans = placed_plans(files, result.loaded, warn);
+  settle_prescription(files, result, warn);
+  if (files.size() > 1) explain_comparison(files, result, warn);
+  result.model = model_for(leader, result.loaded);
   result.record = record_of("evaluate", result.loaded);
-  for (const PlanInput& file : files) result.record.inputs.push_back(file.saved().origin);
-  if (const std::optional<RtPlan>& rt_plan = first.rt_plan()) {
-    result.record.rt_plan_uid = rt_plan->uid;
-    if (!result.loaded.is_dicom()) result.record.references = rt_plan->references;
+  for (const PlanInput& file : files) {
+    file.warn_of_other_case(result.loaded.input, warn);
+    result.claimed_penalties.push_back(file.claimed_penalty());
+    result.record.inputs.push_back(file.saved().origin);
   }
+  record_plan(files.front(), result.plans.front(), result.loaded, result.record);
   return result;
 }
 
 void judge_plans(Judgement& judgement, const Warn& warn) {
   const LoadedCase& loaded = judgement.loaded;
   const FigureSettings& figures = loaded.settings.figures;
-  for (JudgedPlan& plan : judgement.plans) {
+  for (std::size_t i = 0; i < judgement.plans.size(); ++i) {
+    JudgedPlan& plan = judgement.plans[i];
     plan.evaluation = evaluate(plan.input, plan.planned, {loaded.goals, figures.measures});
+    warn_of_dose(plan.evaluation, plan.name, warn);
     if (judgement.model && !plan.input.positions_mm.empty()) {
       plan.score = score_in_model(plan, *judgement.model);
       if (!plan.score && warn) {
         warn(fmt::format("{}: it has no penalty, since seeds lie off the case's positions", plan.name));
       }
+    }
+    // A solver's slack variables may be larger than they need be, but never smaller.
+    const std::optional<double> claimed = judgement.claimed_penalties.at(i);
+    if (warn && plan.score && claimed && plan.score->penalty > *claimed * (1 + 1e-4) + 1e-4) {
+      warn(fmt::format(
+          "{}: its objective is {:g}, but its seeds' penalty is {:g}; is it whole, and for this case and model?",
+          plan.name, *claimed, plan.score->penalty));
     }
     if (!figures.trials) continue;
     if (plan.evaluation.structures.empty()) throw InputError("--robustness needs contours, and the input has none");

@@ -18,9 +18,10 @@ struct Judgement {
   std::vector<JudgedPlan> plans;
   std::optional<Model> model;  ///< In which the plans get a penalty.
   RunRecord record;
+  std::vector<std::optional<double>> claimed_penalties;  ///< For each plan that is a general solver's solution.
 };
 
-/// Puts plans from any source in a case, with the first one's own case settings where `settings` has none. Without a
+/// Puts plans from any source in a case, with a plan file's own case settings where `settings` has none. Without a
 /// source (null), there are no contours. It is quick, and throws InputError.
 Judgement place_plans(const CaseSource* source, std::span<const PlanInput> files, RunSettings settings,
                       const Warn& warn = {});

@@ -1,7 +1,10 @@
 #include "solver/api/plan_outputs.hpp"
 
+#include <fmt/format.h>
+
 #include <utility>
 
+#include "brachy/base/dates.hpp"
 #include "brachy/base/threads.hpp"
 #include "brachy/io/dicom/rt_plan.hpp"
 #include "brachy/io/plan_csv.hpp"
@@ -11,18 +14,39 @@
 namespace seedplan {
 namespace {
 
-void write_dicom_outputs(const OutputRequest& request, const JudgedPlan& plan, const RunRecord& run) {
+void write_dicom_outputs(const OutputRequest& request, const JudgedPlan& plan, const RunRecord& run, const Warn& warn) {
   if (request.rtplan.empty() && request.rtdose.empty()) return;
   DicomReferences references = run.references;
-  if (references.patient_and_study.elements().empty()) references = new_references(plan.input.name);
+  if (references.patient_and_study.elements().empty()) {
+    references = new_references(plan.input.name);
+    references.strengths_dated = run.references.strengths_dated;
+  }
   if (references.frame_of_reference_uid.empty()) references.frame_of_reference_uid = new_dicom_uid();
   const std::vector<PlacedSeed> seeds = with_implanted(plan.input, plan.planned);
-  const std::string plan_uid = request.rtplan.empty() && !run.rt_plan_uid.empty() ? run.rt_plan_uid : new_dicom_uid();
-  if (!request.rtplan.empty()) write_file(request.rtplan, encode_rt_plan(plan.input, seeds, references, plan_uid));
+  const std::string plan_uid = request.rtplan.empty() ? run.rt_plan_uid : new_dicom_uid();
+  if (!request.rtplan.empty()) {
+    write_file(request.rtplan, encode_rt_plan(plan.input, seeds, references, plan_uid));
+    if (warn && references.strengths_dated.empty()) {
+      warn(fmt::format("{}: the strengths are dated today; --implant-date gives them their day", request.rtplan));
+    }
+  }
+  if (warn && plan_uid.empty()) {
+    warn(fmt::format("{}: no RT Plan has these seeds, so the dose cites none; add --rtplan for a system that needs one",
+                     request.rtdose));
+  }
   if (!request.rtdose.empty()) {
     const DoseGrid grid = run.dose_grid ? *run.dose_grid : grid_around(plan.input, seeds);
     write_file(request.rtdose, encode_rt_dose(plan.input, seeds, grid, references, plan_uid));
   }
+}
+
+void warn_of_empty_plan(const Plan& plan, const Warn& warn) {
+  if (!warn || !plan.seeds.empty()) return;
+  warn(plan.status == Status::optimal
+           ? "the plan has no seeds, since any seed would raise the penalty; check the prescription, the strength and "
+             "the costs"
+           : "the plan has no seeds: none better was found before the run ended; check the limits, the spacings, the "
+             "prescription and the strength");
 }
 
 }  // namespace
@@ -37,11 +61,14 @@ void OutputRequest::declare(Options& options) {
 }
 
 RunRecord record_of(std::string verb, const LoadedCase& loaded) {
-  return {.goals = loaded.goals,
-          .verb = std::move(verb),
-          .inputs = {loaded.origin},
-          .settings = loaded.settings_used(),
-          .references = loaded.references};
+  const std::optional<int> implant_day = loaded.settings.dose.seeds.implant_day;
+  RunRecord record{.goals = loaded.goals,
+                   .verb = std::move(verb),
+                   .inputs = {loaded.origin},
+                   .settings = loaded.settings_used(),
+                   .references = loaded.references};
+  if (implant_day) record.references.strengths_dated = date_text(*implant_day, "");
+  return record;
 }
 
 void check_outputs(const OutputRequest& request, const Case& input, const RunRecord& run) {
@@ -52,21 +79,24 @@ void check_outputs(const OutputRequest& request, const Case& input, const RunRec
   }
 }
 
-void write_outputs(const OutputRequest& request, std::span<const JudgedPlan> plans, const RunRecord& run) {
+void write_outputs(const OutputRequest& request, std::span<const JudgedPlan> plans, const RunRecord& run,
+                   const Warn& warn) {
   const JudgedPlan& first = plans.front();
-  write_dicom_outputs(request, first, run);
+  write_dicom_outputs(request, first, run, warn);
   if (!request.loading_list.empty()) write_file(request.loading_list, loading_list_csv(first.input, first.planned));
   if (!request.dvh.empty()) write_file(request.dvh, dvh_csv(first.evaluation));
   if (!request.report.empty()) write_file(request.report, report_html(plans, run, request.show_patient));
 }
 
-std::string write_plan_outputs(const OutputRequest& request, const Case& input, const Plan& plan,
-                               const RunRecord& run) {
+std::string write_plan_outputs(const OutputRequest& request, const Case& input, const Plan& plan, const RunRecord& run,
+                               const Warn& warn) {
   JudgedPlan judged{.name = "Plan", .input = input, .planned = planned_seeds(input, plan.seeds), .solved = plan};
   with_threads(thread_count(static_cast<int>(plan.stats.threads.size())), [&] {
     judged.evaluation = evaluate(input, judged.planned, {.goals = run.goals, .brief = request.report.empty()});
-    write_outputs(request, {&judged, 1}, run);
+    write_outputs(request, {&judged, 1}, run, warn);
   });
+  if (input.implanted.empty()) warn_of_empty_plan(plan, warn);
+  warn_of_dose(judged.evaluation, "the plan", warn);
   return summary_text(judged);
 }
 

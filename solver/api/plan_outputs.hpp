@@ -30,9 +30,11 @@ RunRecord record_of(std::string verb, const LoadedCase& loaded);
 void check_outputs(const OutputRequest& request, const Case& input, const RunRecord& run);
 
 /// Writes the files asked for. The report shows all the plans, and the other files the first.
-void write_outputs(const OutputRequest& request, std::span<const JudgedPlan> plans, const RunRecord& run);
+void write_outputs(const OutputRequest& request, std::span<const JudgedPlan> plans, const RunRecord& run,
+                   const Warn& warn = {});
 
 /// Evaluates a solved plan, writes the files asked for, and returns the summary for standard output.
-std::string write_plan_outputs(const OutputRequest& request, const Case& input, const Plan& plan, const RunRecord& run);
+std::string write_plan_outputs(const OutputRequest& request, const Case& input, const Plan& plan, const RunRecord& run,
+                               const Warn& warn = {});
 
 }  // namespace seedplan

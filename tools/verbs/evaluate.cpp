@@ -51,7 +51,7 @@ class Evaluate : public Verb {
     check_outputs(outputs_, judgement.plans.front().input, record);
     judge_plans(judgement, print_warning);
 
-    write_outputs(outputs_, judgement.plans, record);
+    write_outputs(outputs_, judgement.plans, record, print_warning);
     for (const std::string& note : judgement.loaded.notes) print_note(note);
     print_result(as_json_ ? judgement_json(judgement).dump() : judgement_text(judgement));
   }

@@ -19,7 +19,8 @@ class DicomDataset {
   bool has(std::string_view keyword) const;
   /// Empty where the attribute is absent. Binary numbers are given in decimal, and pixel data is not read.
   std::string text(std::string_view keyword) const;
-  /// Throws InputError, naming the attribute but not the file, for a value that is not a finite number.
+  /// Throws InputError, naming the attribute but not the file, for a value that is not a finite number. A decimal
+  /// comma, as some exports write it, counts as a point.
   std::vector<double> numbers(std::string_view keyword) const;
   /// The first value, or nothing where the attribute is absent or empty.
   std::optional<double> number(std::string_view keyword) const;
@@ -37,6 +38,11 @@ class DicomDataset {
   /// Pixel data. A 32-bit pixel is two words, the low one first.
   DicomDataset& set_words(std::string_view keyword, std::vector<std::uint16_t> words);
 
+  /// Copies an attribute with the bytes that its file had. It is empty where `other` lacks it.
+  DicomDataset& copy_from(const DicomDataset& other, std::string_view keyword);
+  /// Text that was read in another encoding than UTF-8.
+  DicomDataset& set_decoded_text(std::string_view keyword, std::string value, std::string original);
+
   const std::vector<DicomElement>& elements() const { return elements_; }
 
  private:
@@ -51,6 +57,7 @@ struct DicomElement {
   std::string text;
   std::vector<DicomDataset> items;
   std::vector<std::uint16_t> words;
+  std::string original;  ///< The text's bytes in the file that it came from, where they differ.
 };
 
 inline constexpr std::string_view kRtDoseClassUid = "1.2.840.10008.5.1.4.1.1.481.2";
@@ -70,14 +77,18 @@ std::string dicom_modality(const std::string& path);
 /// The DICOM files of one modality, such as "RTSTRUCT" or "RTPLAN", in a folder and its subfolders, sorted by path.
 std::vector<std::string> find_dicom_files(const std::string& folder, std::string_view modality);
 
-/// The bytes of a file with a preamble and a meta header, in UTF-8. The data set needs its SOPClassUID and
-/// SOPInstanceUID. VRs are implicit, because an explicit one limits a contour or a DVH to 64 kB.
+/// The bytes of a file with a preamble and a meta header. The data set needs its SOPClassUID and SOPInstanceUID.
+/// Text is UTF-8, unless the data set names a character set: then copied text keeps its bytes, and the rest is ASCII.
+/// VRs are implicit, because an explicit one limits a contour or a DVH to 64 kB.
 std::string encode_dicom(const DicomDataset& data);
 
 /// A new UID under the root 2.25, which needs no registration.
 std::string new_dicom_uid();
 /// A UID that depends only on `name`, for files that must come out the same every time.
 std::string dicom_uid_from(std::string_view name);
+
+/// The patient and study of a file, to go into a new one unchanged.
+DicomDataset patient_and_study_of(const DicomDataset& data);
 
 /// What a plan or a dose needs in order to refer to the structure set that it was made for.
 struct DicomReferences {
@@ -86,6 +97,7 @@ struct DicomReferences {
   DicomDataset patient_and_study;
   std::string frame_of_reference_uid;
   std::string structure_set_uid;
+  std::string strengths_dated;  ///< For a new RT Plan, as YYYYMMDD with or without a time. Empty for now.
 };
 
 }  // namespace seedplan

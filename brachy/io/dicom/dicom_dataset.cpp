@@ -7,6 +7,8 @@
 #include <utility>
 
 #include "brachy/base/errors.hpp"
+#include "brachy/base/words.hpp"
+#include "brachy/io/dicom/character_sets.hpp"
 #include "brachy/io/dicom/dicom.hpp"
 
 namespace seedplan {
@@ -15,6 +17,15 @@ namespace {
 double dicom_number(std::string_view keyword, std::string_view text) {
   while (text.starts_with(' ') || text.starts_with('+')) text.remove_prefix(1);
   while (text.ends_with(' ')) text.remove_suffix(1);
+  std::string with_point;
+  if (const std::size_t comma = text.find(','); comma != std::string_view::npos) {
+    if (text.find_first_of(".,") != text.find_last_of(".,")) {
+      throw InputError(fmt::format("{} holds {}, where a comma is no decimal mark", keyword, in_quotes(text)));
+    }
+    with_point = text;
+    with_point[comma] = '.';
+    text = with_point;
+  }
   double value = 0;
   const char* end = text.data() + text.size();
   const auto [stop, error] = std::from_chars(text.data(), end, value);
@@ -83,8 +94,19 @@ std::span<const DicomDataset> DicomDataset::items(std::string_view keyword) cons
 }
 
 DicomDataset& DicomDataset::set_text(std::string_view keyword, std::string value) {
-  find_or_add(keyword).text = std::move(value);
+  return set_decoded_text(keyword, std::move(value), {});
+}
+
+DicomDataset& DicomDataset::set_decoded_text(std::string_view keyword, std::string value, std::string original) {
+  DicomElement& element = find_or_add(keyword);
+  element.text = std::move(value);
+  element.original = std::move(original);
   return *this;
+}
+
+DicomDataset& DicomDataset::copy_from(const DicomDataset& other, std::string_view keyword) {
+  const DicomElement* element = other.find(keyword);
+  return element != nullptr ? set_decoded_text(keyword, element->text, element->original) : set_text(keyword, "");
 }
 
 DicomDataset& DicomDataset::set_numbers(std::string_view keyword, std::span<const double> values) {
@@ -113,6 +135,18 @@ DicomDataset& DicomDataset::add_item(std::string_view keyword, DicomDataset item
 DicomDataset& DicomDataset::set_words(std::string_view keyword, std::vector<std::uint16_t> words) {
   find_or_add(keyword).words = std::move(words);
   return *this;
+}
+
+DicomDataset patient_and_study_of(const DicomDataset& data) {
+  DicomDataset copy;
+  // Undeclared and Latin-1 text is often something else, so it goes on as the UTF-8 that it was taken for.
+  if (names_special_character_set(data.text("SpecificCharacterSet"))) copy.copy_from(data, "SpecificCharacterSet");
+  for (const char* keyword :
+       {"PatientName", "PatientID", "PatientBirthDate", "PatientSex", "StudyInstanceUID", "StudyDate", "StudyTime",
+        "ReferringPhysicianName", "StudyID", "AccessionNumber", "PositionReferenceIndicator"}) {
+    copy.copy_from(data, keyword);
+  }
+  return copy;
 }
 
 }  // namespace seedplan

@@ -10,7 +10,6 @@
 #include <dcmtk/dcmdata/dcmetinf.h>
 #include <dcmtk/dcmdata/dcostrmb.h>
 #include <dcmtk/dcmdata/dcspchrs.h>
-#include <dcmtk/ofstd/ofchrenc.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -25,7 +24,9 @@
 #include "brachy/base/errors.hpp"
 #include "brachy/base/limits.hpp"
 #include "brachy/base/random.hpp"
+#include "brachy/io/dicom/character_sets.hpp"
 #include "brachy/io/dicom/dicom.hpp"
+#include "brachy/io/text/text_file.hpp"
 
 namespace seedplan {
 namespace {
@@ -41,6 +42,8 @@ void prepare_dcmtk() {
     DCM_dcmdataLogger.setLogLevel(OFLogger::OFF_LOG_LEVEL);
     // A contour of more than 64 kB has the VR "unknown" in an explicit file.
     dcmEnableUnknownVRConversion.set(OFTrue);
+    // Anonymisers rewrite a file and leave the old transfer syntax in its header.
+    dcmAutoDetectDatasetXfer.set(OFTrue);
   });
   if (!dcmDataDict.isDictionaryLoaded()) throw InputError("DCMTK's data dictionary is missing; check DCMDICTPATH");
 }
@@ -95,20 +98,15 @@ void read_file(const std::string& path, DcmFileFormat& file, const DcmTagKey& st
   file.transferEnd();
 }
 
-std::optional<std::string> recoded(const std::string& bytes, const char* encoding) {
-  OFCharacterEncoding converter;
-  OFString text;
-  if (converter.selectEncoding(encoding, "UTF-8").bad()) return std::nullopt;
-  if (converter.convertString(bytes.data(), bytes.size(), text).bad()) return std::nullopt;
-  return std::string(text.c_str(), text.length());
-}
-
 // Exports often declare no character set, or Latin-1 whatever they hold. Other text is hardly ever valid UTF-8.
 std::string to_utf8(const std::string& bytes, const std::string& character_set, DcmVR vr) {
   const auto is_plain = [](unsigned char byte) { return byte < 0x80 && byte != 0x1b; };
   if (std::ranges::all_of(bytes, is_plain)) return bytes;
   const bool has_escapes = bytes.find('\x1b') != std::string::npos;
-  if (!character_set.empty() && character_set != "ISO_IR 100" && character_set != "ISO_IR 192") {
+  // DCMTK's converter differs between its versions and builds; 3.6.7 knows neither Japanese escapes nor Latin-9.
+  if (names_japanese(character_set)) {
+    if (std::optional<std::string> text = japanese_to_utf8(bytes)) return *text;
+  } else if (names_special_character_set(character_set)) {
     DcmSpecificCharacterSet converter;
     OFString text;
     if (converter.selectCharacterSet(character_set.c_str()).good() &&
@@ -116,10 +114,9 @@ std::string to_utf8(const std::string& bytes, const std::string& character_set, 
       return {text.c_str(), text.length()};
     }
   }
-  // DCMTK 3.6.7 knows neither the Japanese escapes nor Latin-9.
   const char* likely = has_escapes ? "ISO-2022-JP-2" : character_set.ends_with("IR 203") ? "ISO-8859-15" : "UTF-8";
   for (const char* encoding : {likely, "WINDOWS-1252", "ISO-8859-1"}) {
-    if (std::optional<std::string> text = recoded(bytes, encoding)) return *text;
+    if (std::optional<std::string> text = recoded_to_utf8(bytes, encoding)) return *text;
   }
   throw InputError("its text cannot be converted to UTF-8");
 }
@@ -146,7 +143,10 @@ DicomDataset from_dcmtk(DcmItem& item, std::string character_set, std::size_t de
   DicomDataset data;
   for (DcmObject* object = nullptr; (object = item.nextInContainer(object)) != nullptr;) {
     DcmTag tag = object->getTag();
-    const std::string keyword = tag.getTagName();
+    std::string keyword = tag.getTagName();
+    // Which attributes DCMTK marks so depends on its version.
+    if (constexpr std::string_view kRetired = "RETIRED_"; keyword.starts_with(kRetired))
+      keyword.erase(0, kRetired.size());
     if (tag.isPrivate() || tag == DCM_PixelData || keyword == DcmTag_ERROR_TagName) continue;
     if (object->ident() == EVR_SQ) {
       std::vector<DicomDataset> items;
@@ -155,9 +155,11 @@ DicomDataset from_dcmtk(DcmItem& item, std::string character_set, std::size_t de
       }
       data.set_items(keyword, std::move(items));
     } else if (auto* element = dynamic_cast<DcmElement*>(object)) {
-      std::string text = to_utf8(text_of(*element), character_set, DcmVR(element->ident()));
+      std::string bytes = text_of(*element);
+      std::string text = to_utf8(bytes, character_set, DcmVR(element->ident()));
       if (tag == DCM_SpecificCharacterSet) character_set = text;
-      data.set_text(keyword, std::move(text));
+      std::string original = bytes == text ? std::string() : std::move(bytes);
+      data.set_decoded_text(keyword, std::move(text), std::move(original));
     }
   }
   return data;
@@ -170,7 +172,16 @@ void require(const OFCondition& result, std::string_view what) {
 /// DCMTK searches its whole dictionary for a keyword, so each is looked up once.
 using TagCache = std::map<std::string, DcmTag>;
 
-void to_dcmtk(const DicomDataset& data, DcmItem& item, TagCache& tags) {
+std::string bytes_to_write(const DicomElement& element, bool as_utf8) {
+  if (as_utf8) return element.text;
+  if (!element.original.empty()) return element.original;
+  std::string ascii = element.text;
+  std::ranges::replace_if(
+      ascii, [](char byte) { return (byte & 0x80) != 0; }, '?');
+  return ascii;
+}
+
+void to_dcmtk(const DicomDataset& data, DcmItem& item, TagCache& tags, bool as_utf8) {
   for (const DicomElement& element : data.elements()) {
     const auto [entry, is_new] = tags.try_emplace(element.keyword);
     if (is_new) require(DcmTag::findTagFromName(element.keyword.c_str(), entry->second), element.keyword);
@@ -179,7 +190,7 @@ void to_dcmtk(const DicomDataset& data, DcmItem& item, TagCache& tags) {
       auto sequence = std::make_unique<DcmSequenceOfItems>(tag);
       for (const DicomDataset& child : element.items) {
         auto child_item = std::make_unique<DcmItem>();
-        to_dcmtk(child, *child_item, tags);
+        to_dcmtk(child, *child_item, tags, as_utf8);
         require(sequence->append(child_item.release()), element.keyword);
       }
       require(item.insert(sequence.release()), element.keyword);
@@ -188,7 +199,7 @@ void to_dcmtk(const DicomDataset& data, DcmItem& item, TagCache& tags) {
     } else if (element.text.empty()) {
       require(item.insertEmptyElement(tag), element.keyword);
     } else {
-      require(item.putAndInsertString(tag, element.text.c_str()), element.keyword);
+      require(item.putAndInsertString(tag, bytes_to_write(element, as_utf8).c_str()), element.keyword);
     }
   }
 }
@@ -265,8 +276,10 @@ std::string encode_dicom(const DicomDataset& data) {
   prepare_dcmtk();
   DcmFileFormat file;
   TagCache tags;
-  to_dcmtk(data, *file.getDataset(), tags);
-  require(file.getDataset()->putAndInsertString(DCM_SpecificCharacterSet, "ISO_IR 192"), "the character set");
+  const bool as_utf8 = data.text("SpecificCharacterSet").empty();
+  to_dcmtk(data, *file.getDataset(), tags, as_utf8);
+  if (as_utf8)
+    require(file.getDataset()->putAndInsertString(DCM_SpecificCharacterSet, "ISO_IR 192"), "the character set");
 
   std::string bytes;
   std::vector<char> buffer(1 << 16);

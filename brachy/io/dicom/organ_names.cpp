@@ -72,6 +72,9 @@ NameFit name_fit(std::string_view roi_name, Organ organ) {
   static const NameWords fillers = folded_words("gland glande oar us trus ct mr mri mrt irm gy cgy volume vol");
   static const NameWords clinical_volumes =
       folded_words("ctv ctvp target targetvolume cible zielvolumen ziel bersaglio blanco diana alvo doelvolume");
+  // TG-263 cuts its names to 16 characters: Urethra_Prostatc.
+  static const NameWords urethra_parts =
+      folded_words("prostatc prostatic prostatica prostatique prostatische intraprostatic");
   const bool is_target = organ == Organ::target;
   std::u32string whole;
   std::u32string core;
@@ -84,7 +87,8 @@ NameFit name_fit(std::string_view roi_name, Organ organ) {
     names_a_target = names_a_target || is_planning_volume || is_clinical_volume;
     if (is_numeral(word.front()) || is_planning_volume) {
       best = std::min(best, NameFit::likely);
-    } else if (is_clinical_volume || is_listed(fillers, word)) {
+    } else if (is_clinical_volume || is_listed(fillers, word) ||
+               (organ == Organ::urethra && is_listed(urethra_parts, word))) {
       best = std::min(best, NameFit::close);
     } else {
       core += word;

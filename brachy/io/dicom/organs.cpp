@@ -7,18 +7,17 @@
 #include <numbers>
 #include <utility>
 
+#include "brachy/anatomy/parts.hpp"
 #include "brachy/base/words.hpp"
 
 namespace seedplan {
 namespace {
 
-std::string roi_label(const Roi& roi) { return fmt::format("{} {}", roi.number, in_quotes(roi.name)); }
-
 std::string roi_list(const std::vector<const Roi*>& rois) {
   constexpr std::size_t kMostListed = 60;
   std::string list;
   for (std::size_t i = 0; i < std::min(rois.size(), kMostListed); ++i) {
-    list += (i > 0 ? ", " : "") + roi_label(*rois[i]);
+    list += (i > 0 ? ", " : "") + rois[i]->label();
   }
   if (rois.size() > kMostListed) list += fmt::format(" and {} more", rois.size() - kMostListed);
   return list;
@@ -68,30 +67,31 @@ void warn_of_omissions(const Roi& roi, const Structure& structure, const std::st
     const Slice& only = structure.slices.front();
     warn(fmt::format("{} has a single plane, taken as {:.3g} mm thick", where, only.z_high_mm - only.z_low_mm));
   }
-  for (std::size_t i = 1; i < structure.slices.size(); ++i) {
-    const Slice& below = structure.slices[i - 1];
-    if (structure.slices[i].z_low_mm > below.z_high_mm) {
-      warn(fmt::format("{} has no contour between z = {:.1f} and {:.1f} mm, and is taken to be in separate parts",
-                       where, below.z_mm, structure.slices[i].z_mm));
-      break;
-    }
+  warn_of_parts(structure, where, warn);
+  const auto differs = [&](const Slice& slice) {
+    return std::abs((slice.z_high_mm - slice.z_low_mm) / roi.slab_thickness_mm.value_or(0) - 1) > 0.05;
+  };
+  if (roi.slab_thickness_mm && std::ranges::all_of(structure.slices, differs)) {
+    warn(fmt::format("{}: its ContourSlabThickness of {:g} mm is not used; slabs reach half way to the next plane",
+                     where, *roi.slab_thickness_mm));
   }
 }
 
 Structure structure_beside(const StructureSet& set, const Roi& roi, const Roi& target, const Frame& frame,
                            const Warn& warn) {
-  const std::string where = fmt::format("{}: ROI {}", set.path, roi_label(roi));
+  const std::string where = fmt::format("{}: ROI {}", set.path, roi.label());
   if (!roi.frame_of_reference_uid.empty() && !target.frame_of_reference_uid.empty() &&
       roi.frame_of_reference_uid != target.frame_of_reference_uid) {
     throw InputError(fmt::format("{} is in another frame of reference than the target", where));
   }
-  std::optional<Structure> structure = structure_of(roi, frame, set.plane_spacing_mm);
-  if (!structure) {
-    throw InputError(
-        fmt::format("{}: its contours are not parallel to {}", where, &roi == &target ? "each other" : "the target's"));
-  }
+  if (!roi.flaw.empty()) throw InputError(fmt::format("{} cannot be used: {}", where, roi.flaw));
+  std::optional<Structure> structure = structure_in(roi, frame, set.plane_spacing_mm);
+  if (!structure) throw InputError(fmt::format("{}: its contours are not parallel to each other", where));
   if (structure->slices.empty()) throw InputError(fmt::format("{}: its contours enclose no area", where));
-  if (warn) warn_of_omissions(roi, *structure, where, warn);
+  if (warn) {
+    const std::optional<Structure> drawn = structure_of(roi, frame_of(roi), set.plane_spacing_mm);
+    warn_of_omissions(roi, drawn ? *drawn : *structure, where, warn);
+  }
   return std::move(*structure);
 }
 
@@ -100,7 +100,7 @@ Structure structure_beside(const StructureSet& set, const Roi& roi, const Roi& t
 OrganGuess guess_organ(const StructureSet& set, Organ organ) {
   OrganGuess guess;
   for (const Roi& roi : set.rois) {
-    const NameFit fit = roi.outlines.empty() ? NameFit::none : name_fit(roi.name, organ);
+    const NameFit fit = roi.is_contoured() ? name_fit(roi.name, organ) : NameFit::none;
     if (fit > guess.fit) guess = {{}, fit};
     if (fit == guess.fit && fit != NameFit::none) guess.rois.push_back(&roi);
   }
@@ -113,8 +113,9 @@ const Roi& find_roi(const StructureSet& set, std::string_view name_or_number, st
   if (rois.empty()) rois = rois_where(set, [&](const Roi& roi) { return roi.name == wanted; });
   if (rois.empty()) rois = rois_where(set, [&](const Roi& roi) { return same_name(roi.name, wanted); });
   const bool is_known = !rois.empty();
-  std::erase_if(rois, [](const Roi* roi) { return roi->outlines.empty(); });
-  if (rois.size() == 1) return *rois.front();
+  std::erase_if(rois, [](const Roi* roi) { return !roi->is_contoured(); });
+  // ROIs that share a number are all flawed, which says more than that there are several.
+  if (rois.size() == 1 || (!rois.empty() && rois.front()->number == rois.back()->number)) return *rois.front();
   const char* cause = !is_known      ? "names no ROI"
                       : rois.empty() ? "has no closed contour"
                                      : "names several ROIs; give its number";
@@ -123,18 +124,22 @@ const Roi& find_roi(const StructureSet& set, std::string_view name_or_number, st
 
 ChosenAnatomy choose_anatomy(const StructureSet& set, const OrganChoice& choice, const Warn& warn) {
   const Roi& target = *roi_for(set, Organ::target, choice.target, warn);
-  ChosenAnatomy chosen{{}, frame_of(target), target.frame_of_reference_uid, "target: ROI " + roi_label(target)};
+  const Frame planes = frame_of(target);
+  ChosenAnatomy chosen{
+      {}, is_transverse(planes) ? planes : Frame{}, target.frame_of_reference_uid, "target: ROI " + target.label()};
+  chosen.anatomy.origin = {
+      target.frame_of_reference_uid.empty() ? set.references.frame_of_reference_uid : target.frame_of_reference_uid,
+      set.references.structure_set_uid};
   chosen.anatomy.target = structure_beside(set, target, target, chosen.frame, warn);
   std::vector<const Roi*> taken{&target};
 
   const auto take = [&](Organ organ, const std::string& given) -> std::optional<Structure> {
     const Roi* roi = roi_for(set, organ, given, warn);
-    chosen.description +=
-        fmt::format("; {}: {}", organ_name(organ), roi != nullptr ? "ROI " + roi_label(*roi) : "none");
+    chosen.description += fmt::format("; {}: {}", organ_name(organ), roi != nullptr ? "ROI " + roi->label() : "none");
     if (roi == nullptr) return std::nullopt;
     if (std::ranges::count(taken, roi) > 0) {
       throw InputError(fmt::format("{}: ROI {} cannot be the {} and another organ too; choose with --{}", set.path,
-                                   roi_label(*roi), organ_name(organ), organ_name(organ)));
+                                   roi->label(), organ_name(organ), organ_name(organ)));
     }
     taken.push_back(roi);
     return structure_beside(set, *roi, target, chosen.frame, warn);
@@ -152,7 +157,11 @@ ChosenAnatomy choose_anatomy(const StructureSet& set, const OrganChoice& choice,
   if (chosen.frame != Frame{}) {
     chosen.description += fmt::format("; needles follow the planes' normal, {:.1f} degrees from z",
                                       std::acos(chosen.frame.z_axis.z) * 180 / std::numbers::pi);
+  } else if (!is_transverse(planes)) {
+    chosen.description +=
+        "; the target's planes are not transverse, so it is resliced and needles follow the patient's z";
   }
+  if (warn) std::ranges::for_each(set.warnings, warn);
   return chosen;
 }
 

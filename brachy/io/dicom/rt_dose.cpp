@@ -10,6 +10,7 @@
 #include "brachy/base/limits.hpp"
 #include "brachy/evaluation/dose.hpp"
 #include "brachy/evaluation/dvh.hpp"
+#include "brachy/evaluation/hot_spots.hpp"
 #include "brachy/io/dicom/rt_plan.hpp"
 
 namespace seedplan {
@@ -85,11 +86,17 @@ void set_dose_pixels(DicomDataset& data, const std::vector<double>& dose_gy) {
 }
 
 DicomDataset dvh_item(const Dvh& dvh, int roi_number, double prescription_gy) {
-  constexpr int kBins = 500;  // Each of 1% of the prescription.
-  const double bin_gy = prescription_gy / 100;
+  // Some readers take all bins for equally wide, so they only widen beyond the doses of the 1D formula.
+  constexpr int kFewestBins = 500;
+  constexpr int kMostEvenBins = 10'000;
   std::vector<double> widths_and_volumes;
-  for (int bin = 0; bin < kBins; ++bin) {
-    widths_and_volumes.insert(widths_and_volumes.end(), {bin_gy, dvh.volume_cc() * dvh.share_at_least(bin * bin_gy)});
+  int bins = 0;
+  double gy = 0;
+  for (double cc = dvh.volume_cc(); (cc > 0 || bins < kFewestBins) && std::isfinite(gy); ++bins) {
+    cc = dvh.volume_cc() * dvh.share_at_least(gy);
+    const double width_gy = (bins < kMostEvenBins ? prescription_gy : gy) / 100;
+    widths_and_volumes.insert(widths_and_volumes.end(), {width_gy, cc});
+    gy += width_gy;
   }
   DicomDataset roi;
   roi.set_number("ReferencedROINumber", roi_number).set_text("DVHROIContributionType", "INCLUDED");
@@ -100,7 +107,10 @@ DicomDataset dvh_item(const Dvh& dvh, int roi_number, double prescription_gy) {
       .set_text("DoseType", "PHYSICAL")
       .set_number("DVHDoseScaling", 1)
       .set_text("DVHVolumeUnits", "CM3")
-      .set_number("DVHNumberOfBins", kBins)
+      .set_number("DVHNumberOfBins", bins)
+      .set_number("DVHMinimumDose", dvh.dose_to_share(1))
+      .set_number("DVHMaximumDose", dvh.dose_to_share(0))
+      .set_number("DVHMeanDose", dvh.mean_gy())
       .set_numbers("DVHData", widths_and_volumes);
   return item;
 }
@@ -120,9 +130,31 @@ void add_dvhs(DicomDataset& data, const Case& input, std::span<const PlacedSeed>
     numbers.push_back(structure->number);
     const VolumeSample sample = fine_sample(*structure);
     if (sample.points_mm.empty()) continue;
-    const Dvh dvh(calculator.dose_gy(seeds, sample.points_mm), sample.volume_cc);
+    const Dvh dvh =
+        with_hot_spots({calculator.dose_gy(seeds, sample.points_mm), sample.volume_cc}, *structure, calculator, seeds);
     data.add_item("DVHSequence", dvh_item(dvh, structure->number, input.prescription_gy));
   }
+}
+
+/// The summation type PLAN requires an RT Plan to cite. Where there is none, an overview stands in for it.
+void name_the_plan(DicomDataset& data, const DicomReferences& references, const std::string& plan_uid) {
+  if (!plan_uid.empty()) {
+    data.set_text("DoseSummationType", "PLAN")
+        .add_item("ReferencedRTPlanSequence", reference_to(kRtPlanClassUid, plan_uid));
+    return;
+  }
+  DicomDataset overview;
+  overview.set_number("PlanOverviewIndex", 1)
+      .set_text("RTPlanLabel", "seedplan")
+      .set_number("NumberOfFractionsIncluded", 1)
+      .set_text("TreatmentSite", "")
+      .set_items("TreatmentSiteCodeSequence", {})
+      .set_items("PrescriptionOverviewSequence", {});
+  if (!references.structure_set_uid.empty()) {
+    overview.add_item("ReferencedStructureSetSequence",
+                      reference_to(kRtStructureSetClassUid, references.structure_set_uid));
+  }
+  data.set_text("DoseSummationType", "PLAN_OVERVIEW").add_item("PlanOverviewSequence", std::move(overview));
 }
 
 }  // namespace
@@ -180,11 +212,13 @@ std::string encode_rt_dose(const Case& input, std::span<const PlacedSeed> seeds,
       .set_numbers("GridFrameOffsetVector", grid.plane_offsets_mm)
       .set_text("DoseUnits", "GY")
       .set_text("DoseType", "PHYSICAL")
-      .set_text("DoseSummationType", "PLAN")
       .set_text("DoseComment", "UNAPPROVED. TG-43 dose in water, from research software")
-      .set_text("TissueHeterogeneityCorrection", "WATER")
-      .add_item("ReferencedRTPlanSequence", reference_to(kRtPlanClassUid, plan_uid));
-  if (!references.structure_set_uid.empty()) add_dvhs(data, input, seeds);
+      .set_text("TissueHeterogeneityCorrection", "WATER");
+  name_the_plan(data, references, plan_uid);
+  // A DVH names its ROI by number, which holds only for the structure set that the contours came from.
+  if (!references.structure_set_uid.empty() && references.structure_set_uid == input.anatomy.origin.structure_set_uid) {
+    add_dvhs(data, input, seeds);
+  }
   // An RT Dose names its structure set only together with DVHs.
   if (data.has("DVHSequence")) {
     data.add_item("ReferencedStructureSetSequence",

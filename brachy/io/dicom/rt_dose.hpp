@@ -28,6 +28,7 @@ DoseGrid grid_around(const Case& input, std::span<const PlacedSeed> seeds);
 DoseGrid read_dose_grid(const std::string& path, const std::string& frame_of_reference_uid);
 
 /// The bytes of an RT Dose with 32-bit pixels, scaled to the hottest voxel, and the DVHs of the case's ROIs.
+/// `plan_uid` is that of an RT Plan with these very seeds, or empty where there is none.
 std::string encode_rt_dose(const Case& input, std::span<const PlacedSeed> seeds, const DoseGrid& grid,
                            const DicomReferences& references, const std::string& plan_uid);
 

@@ -18,7 +18,19 @@ struct PlanSource {
   std::string nuclide;                  ///< Such as "I-125"; empty where the plan names none that is known.
   std::shared_ptr<const Source> model;  ///< Null where the plan names no built-in source.
   double strength_u = 0;
-  std::optional<double> duration_h;  ///< Absent for a permanent implant.
+  std::optional<double> duration_h;          ///< Absent for a permanent implant.
+  Formalism formalism = Formalism::tg43_1d;  ///< Only our own plans tell it.
+  double half_life_days = 0;                 ///< 0 where the plan gives none.
+  std::optional<int> strength_day;           ///< When the strength held, as day_of() counts.
+  std::string strength_time;                 ///< As the plan words it.
+  friend bool operator==(const PlanSource&, const PlanSource&) = default;
+};
+
+/// A dose that an RT Plan prescribes to one of its targets.
+struct PlanPrescription {
+  double gy = 0;
+  std::string description;
+  std::optional<int> roi_number;
 };
 
 struct RtPlan {
@@ -26,13 +38,24 @@ struct RtPlan {
   std::string uid;
   std::vector<PlanSource> sources;
   std::vector<PlacedSeed> seeds;  ///< In patient coordinates; `type` indexes `sources`.
-  std::optional<double> prescription_gy;
+  std::vector<PlanPrescription> prescriptions;
+  std::optional<int> plan_day;  ///< Absent in our own plans, whose strengths are always those at the implant.
+  bool is_one_fraction = true;
   DicomReferences references;  ///< Either UID may be empty.
+  std::vector<std::string> warnings;
 };
 
 /// Reads a seed plan from a file, or the one plan in a folder. Throws InputError, naming the file, also for HDR,
 /// PDR and external-beam plans.
 RtPlan read_rt_plan(const std::string& path);
+
+/// The prescription for this target, which may be null: the one for its ROI or its name, or else for the gland.
+/// Null where the plan has none, or several doses and nothing to choose by.
+const PlanPrescription* prescription_for(const RtPlan& plan, const Structure* target);
+
+/// The plan's sources, decayed to the day of the implant. Without one, that is the latest day on which a strength is
+/// dated, and a warning tells where that is in doubt.
+std::vector<PlanSource> sources_at_implant(const RtPlan& plan, std::optional<int> implant_day, const Warn& warn = {});
 
 /// Throws InputError where the plan's coordinates are not those of the structure set.
 void check_same_frame(const RtPlan& plan, const DicomReferences& structure_set, const Warn& warn = {});

@@ -5,14 +5,19 @@
 #include <cmath>
 #include <filesystem>
 #include <numbers>
+#include <utility>
 
+#include "brachy/base/dates.hpp"
 #include "brachy/base/limits.hpp"
 #include "brachy/base/words.hpp"
 #include "brachy/io/dicom/rt_plan.hpp"
+#include "brachy/io/repeats.hpp"
 #include "brachy/physics/source.hpp"
 
 namespace seedplan {
 namespace {
+
+constexpr std::size_t kMostPrescriptions = 100;
 
 bool says(const DicomDataset& data, std::string_view keyword, std::string_view term) {
   return same_name(data.text(keyword), term);
@@ -53,15 +58,17 @@ std::shared_ptr<const Source> model_in(const DicomDataset& item, const std::stri
     words.erase(words.find(mass), mass.size());
   }
   words = name_key(fmt::format("{}/{}/{}", words, item.text("SourceModelID"), item.text("SourceDescription")));
+  std::vector<std::shared_ptr<const Source>> named;
   for (const auto& source : builtin_sources()) {
     if (source->nuclide != nuclide) continue;
     if (item.text("SourceDescription") == source->name) return source;
     // Our own plans name a built-in source exactly; a user's source may have a name like one.
     const std::size_t dash = source->name.find('-');
-    if (!is_ours && dash != std::string::npos && mentions(words, name_key(source->name.substr(dash + 1))))
-      return source;
+    if (!is_ours && dash != std::string::npos && mentions(words, name_key(source->name.substr(dash + 1)))) {
+      named.push_back(source);
+    }
   }
-  return nullptr;
+  return named.size() == 1 ? named.front() : nullptr;
 }
 
 // Planning systems that do not say PERMANENT give the mean life as the time, in seconds, hours or days.
@@ -127,22 +134,31 @@ const DicomDataset& source_of(const DicomDataset& data, const DicomDataset& chan
   const std::span<const DicomDataset> sources = data.items("SourceSequence");
   const std::optional<int> number = channel.integer("ReferencedSourceNumber");
   if (!number && sources.size() == 1) return sources.front();
-  for (const DicomDataset& source : sources) {
-    if (number && source.integer("SourceNumber") == number) return source;
+  const auto is_it = [&](const DicomDataset& source) { return number && source.integer("SourceNumber") == number; };
+  const auto found = std::ranges::find_if(sources, is_it);
+  if (found == sources.end()) throw InputError("a seed refers to a source that the plan does not describe");
+  if (std::any_of(found + 1, sources.end(), is_it)) {
+    throw InputError(fmt::format("two sources have the number {}", number.value_or(0)));
   }
-  throw InputError("a seed refers to a source that the plan does not describe");
+  return *found;
 }
+
+bool is_our_plan(const DicomDataset& data) { return data.text("ManufacturerModelName") == "seedplan"; }
 
 PlanSource read_plan_source(const DicomDataset& data, const DicomDataset& channel) {
   const DicomDataset& item = source_of(data, channel);
-  const bool is_ours = data.text("ManufacturerModelName") == "seedplan";
+  const bool is_ours = is_our_plan(data);
   PlanSource source{.description = item.text("SourceIsotopeName")};
   source.nuclide = nuclide_in(source.description);
   source.model = model_in(item, source.nuclide, is_ours);
   source.strength_u = item.number("ReferenceAirKermaRate").value_or(0);  // 1 uGy / h at 1 m is 1 U.
+  source.half_life_days = item.number("SourceIsotopeHalfLife").value_or(0);
+  source.strength_day = day_of(item.text("SourceStrengthReferenceDate"));
+  source.strength_time = item.text("SourceStrengthReferenceTime");
+  if (is_ours && says(item, "SourceType", "LINE")) source.formalism = Formalism::tg43_2d;
   const double seconds = channel.number("ChannelTotalTime").value_or(0);
   if (!says(data, "BrachyTreatmentTechnique", "PERMANENT") && seconds > 0 &&
-      (is_ours || !is_mean_life(seconds, item.number("SourceIsotopeHalfLife").value_or(0)))) {
+      (is_ours || !is_mean_life(seconds, source.half_life_days))) {
     source.duration_h = seconds / 3600;
   }
   return source;
@@ -150,9 +166,9 @@ PlanSource read_plan_source(const DicomDataset& data, const DicomDataset& channe
 
 /// Plans that describe each seed's source on its own still get one entry for each kind.
 int add_source(std::vector<PlanSource>& sources, PlanSource source) {
-  const auto same = std::find_if(sources.begin(), sources.end(), [&](const PlanSource& old) {
-    return old.description == source.description && old.model == source.model && old.strength_u == source.strength_u &&
-           old.duration_h == source.duration_h;
+  const auto same = std::ranges::find_if(sources, [&](PlanSource old) {
+    old.strength_time = source.strength_time;  // Decay goes by whole days.
+    return old == source;
   });
   const auto index = static_cast<int>(same - sources.begin());
   if (same == sources.end()) sources.push_back(std::move(source));
@@ -160,27 +176,57 @@ int add_source(std::vector<PlanSource>& sources, PlanSource source) {
   return index;
 }
 
-std::optional<double> prescription_in(const DicomDataset& data) {
+std::vector<PlanPrescription> prescriptions_in(const DicomDataset& data) {
+  std::vector<PlanPrescription> prescriptions;
   for (const DicomDataset& reference : data.items("DoseReferenceSequence")) {
-    const std::optional<double> gy = reference.number("TargetPrescriptionDose");
-    if (gy && *gy > 0) return gy;
+    const double gy = reference.number("TargetPrescriptionDose").value_or(0);
+    if (gy <= 0 || says(reference, "DoseReferenceType", "ORGAN_AT_RISK")) continue;
+    prescriptions.push_back({gy, reference.text("DoseReferenceDescription"), reference.integer("ReferencedROINumber")});
+    limits::check(static_cast<double>(prescriptions.size()), kMostPrescriptions, "prescriptions");
   }
+  if (!prescriptions.empty()) return prescriptions;
   // Oncentra repeats the prescription as the dose of every setup. One seed's share of it would be far smaller.
   constexpr double kLeastPrescriptionGy = 50;
   std::optional<double> common;
   for (const DicomDataset& group : data.items("FractionGroupSequence")) {
     for (const DicomDataset& setup : group.items("ReferencedBrachyApplicationSetupSequence")) {
       const double gy = setup.number("BrachyApplicationSetupDose").value_or(0);
-      if (gy < kLeastPrescriptionGy || gy != common.value_or(gy)) return std::nullopt;
+      if (gy < kLeastPrescriptionGy || gy != common.value_or(gy)) return {};
       common = gy;
     }
   }
-  return common;
+  if (common) prescriptions.push_back({*common});
+  return prescriptions;
+}
+
+// A record made after the implant may give the seeds of a cluster one place, but not most of its seeds.
+void check_repeats(RtPlan& plan) {
+  std::vector<Vec3> places;
+  for (const PlacedSeed& seed : plan.seeds) places.push_back(seed.xyz_mm);
+  const std::size_t repeats = repeated_places(places).size();
+  if (repeats == 0) return;
+  const std::string doubt = fmt::format("{} of its {} seeds repeat the place of another", repeats, places.size());
+  if (2 * repeats >= places.size()) throw InputError(doubt + "; is the implant listed twice?");
+  plan.warnings.push_back(doubt + ", and count as seeds of their own");
+}
+
+void check_fractions(const DicomDataset& data, RtPlan& plan) {
+  const std::span<const DicomDataset> groups = data.items("FractionGroupSequence");
+  if (groups.size() > 1) {
+    plan.warnings.push_back(
+        fmt::format("it has {} fraction groups, whose seeds are taken as one implant", groups.size()));
+  }
+  for (const DicomDataset& group : groups) {
+    const int fractions = group.integer("NumberOfFractionsPlanned").value_or(1);
+    if (fractions <= 1 || !std::exchange(plan.is_one_fraction, false)) continue;
+    plan.warnings.push_back(
+        fmt::format("it plans {} fractions (NumberOfFractionsPlanned), but the dose is that of one", fractions));
+  }
 }
 
 RtPlan parse_rt_plan(const DicomDataset& data) {
   refuse_other_kinds(data);
-  RtPlan plan{.uid = data.text("SOPInstanceUID"), .prescription_gy = prescription_in(data)};
+  RtPlan plan{.uid = data.text("SOPInstanceUID"), .prescriptions = prescriptions_in(data)};
   for (const DicomDataset& setup : data.items("ApplicationSetupSequence")) {
     for (const DicomDataset& channel : setup.items("ChannelSequence")) {
       const std::string movement = channel.text("SourceMovementType");
@@ -196,10 +242,11 @@ RtPlan parse_rt_plan(const DicomDataset& data) {
   }
   if (plan.seeds.empty()) throw InputError("the plan has no seeds");
 
-  for (const char* keyword : {"PatientName", "PatientID", "PatientBirthDate", "PatientSex", "StudyInstanceUID",
-                              "StudyDate", "StudyTime", "StudyID", "AccessionNumber", "ReferringPhysicianName"}) {
-    plan.references.patient_and_study.set_text(keyword, data.text(keyword));
-  }
+  check_repeats(plan);
+  check_fractions(data, plan);
+
+  if (!is_our_plan(data)) plan.plan_day = day_of(data.text("RTPlanDate"));
+  plan.references.patient_and_study = patient_and_study_of(data);
   plan.references.frame_of_reference_uid = data.text("FrameOfReferenceUID");
   for (const DicomDataset& set : data.items("ReferencedStructureSetSequence")) {
     plan.references.structure_set_uid = set.text("ReferencedSOPInstanceUID");
@@ -227,28 +274,10 @@ RtPlan read_rt_plan(const std::string& path) {
   try {
     RtPlan plan = parse_rt_plan(data);
     plan.path = file;
+    for (std::string& warning : plan.warnings) warning = fmt::format("{}: {}", file, warning);
     return plan;
   } catch (const InputError& cause) {
     throw InputError(fmt::format("{}: {}", file, cause.what()));
-  }
-}
-
-void check_same_frame(const RtPlan& plan, const DicomReferences& structure_set, const Warn& warn) {
-  const DicomReferences& own = plan.references;
-  if (!own.frame_of_reference_uid.empty() && !structure_set.frame_of_reference_uid.empty()) {
-    if (own.frame_of_reference_uid == structure_set.frame_of_reference_uid) return;
-    throw InputError(fmt::format("{}: the plan is in another frame of reference ({}) than the structure set ({})",
-                                 plan.path, printable(own.frame_of_reference_uid),
-                                 printable(structure_set.frame_of_reference_uid)));
-  }
-  if (!own.structure_set_uid.empty() && own.structure_set_uid == structure_set.structure_set_uid) return;
-  if (own.patient_and_study.text("StudyInstanceUID") != structure_set.patient_and_study.text("StudyInstanceUID")) {
-    throw InputError(fmt::format(
-        "{}: the plan belongs to another study and structure set, so it is in another frame of reference", plan.path));
-  }
-  if (warn) {
-    warn(fmt::format("{}: the plan names neither this frame of reference nor this structure set, only the same study",
-                     plan.path));
   }
 }
 

@@ -33,7 +33,8 @@ const SourceSeed& source_seed(const Case& input, int type) {
   return std::get<SourceSeed>(input.seed_types.at(type).dose);
 }
 
-DicomDataset source_item(const SourceSeed& seed, int number) {
+DicomDataset source_item(const SourceSeed& seed, int number, const std::string& dated) {
+  constexpr std::size_t kDateCharacters = 8;
   const Source& source = *seed.source;
   const bool is_builtin = source.confirmation != Confirmation::user;
   // As VariSeed words it: "I-125 (6711)".
@@ -45,8 +46,9 @@ DicomDataset source_item(const SourceSeed& seed, int number) {
       .set_number("SourceIsotopeHalfLife", source.half_life_days)
       .set_text("SourceStrengthUnits", "AIR_KERMA_RATE")
       .set_number("ReferenceAirKermaRate", seed.strength_u)
-      .set_text("SourceStrengthReferenceDate", now_as("%Y%m%d"))
-      .set_text("SourceStrengthReferenceTime", now_as("%H%M%S"));
+      .set_text("SourceStrengthReferenceDate", dated.substr(0, kDateCharacters))
+      .set_text("SourceStrengthReferenceTime",
+                dated.size() > kDateCharacters ? dated.substr(kDateCharacters) : "120000");
   // dciodvfy rounds a rate below 1 down to the zero that marks a beta source, and then requires this as well.
   if (seed.strength_u < 1) item.set_number("SourceStrength", seed.strength_u);
   if (is_builtin) item.set_text("SourceDescription", source.name);
@@ -56,12 +58,13 @@ DicomDataset source_item(const SourceSeed& seed, int number) {
 
 DicomDataset setup_item(const Case& input, const PlacedSeed& seed, int number, const std::string& hole) {
   const SourceSeed& kind = source_seed(input, seed.type);
-  const double effective_h = tg43::effective_hours(*kind.source, kind.duration_h);
+  // The standard gives a permanent implant the mean life as its time, and ignores decay in the total air kerma.
+  const double hours = kind.duration_h.value_or(tg43::effective_hours(*kind.source, std::nullopt));
   const Vec3 place = input.frame.to_patient(seed.xyz_mm);
   DicomDataset channel;
   channel.set_number("ChannelNumber", 1)
       .set_text("ChannelLength", "")
-      .set_number("ChannelTotalTime", kind.duration_h.value_or(effective_h) * 3600)
+      .set_number("ChannelTotalTime", hours * 3600)
       .set_text("SourceMovementType", "FIXED")
       .set_text("TransferTubeNumber", "")
       .set_number("ReferencedSourceNumber", seed.type + 1)
@@ -83,7 +86,7 @@ DicomDataset setup_item(const Case& input, const PlacedSeed& seed, int number, c
   setup.set_text("ApplicationSetupType", "PERINEAL")
       .set_number("ApplicationSetupNumber", number)
       .set_text("ApplicationSetupName", long_string(hole))
-      .set_number("TotalReferenceAirKerma", kind.strength_u * effective_h)
+      .set_number("TotalReferenceAirKerma", kind.strength_u * hours)
       .add_item("ChannelSequence", std::move(channel));
   return setup;
 }
@@ -187,8 +190,9 @@ std::string encode_rt_plan(const Case& input, std::span<const PlacedSeed> seeds,
   data.set_text("BrachyTreatmentTechnique", is_permanent ? "PERMANENT" : "INTERSTITIAL")
       .set_text("BrachyTreatmentType", is_permanent ? "MANUAL" : "LDR")
       .add_item("TreatmentMachineSequence", DicomDataset().set_text("TreatmentMachineName", ""));
+  const std::string dated = references.strengths_dated.empty() ? now_as("%Y%m%d%H%M%S") : references.strengths_dated;
   for (int type = 0; type < std::ssize(input.seed_types); ++type) {
-    data.add_item("SourceSequence", source_item(source_seed(input, type), type + 1));
+    data.add_item("SourceSequence", source_item(source_seed(input, type), type + 1, dated));
   }
   const NeedleTemplate holes = template_of(input);
   int number = 0;

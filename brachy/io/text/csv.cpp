@@ -133,6 +133,21 @@ std::optional<double> number_with_mark(std::string cell, char decimal_mark) {
   return parse_number(cell);
 }
 
+// Lines above the header are skipped as titles, which would lose a first table, or rows that were sorted above it.
+void refuse_rows_above(std::string_view text, const CsvHeader& header, const std::string& origin) {
+  const auto is_number = [](const std::string& cell) {
+    return number_with_mark(cell, '.') || number_with_mark(cell, ',');
+  };
+  for (CsvScanner scanner(text.substr(0, header.end), header.separator, 1); !scanner.at_end();) {
+    const CsvTable::Row row = scanner.next_row();
+    const auto numbers = std::ranges::count_if(row.cells, is_number);
+    if (row.line < header.line && numbers >= 3 && numbers + 1 >= std::ssize(row.cells)) {
+      throw InputError(fmt::format("{}: line {}: a row of numbers stands above the header, which is in line {}", origin,
+                                   row.line, header.line));
+    }
+  }
+}
+
 // The mark that could be a thousands separator in this file, or 0. Semicolons between cells imply decimal commas.
 char doubtful_mark_of(const std::vector<CsvTable::Row>& rows, char separator) {
   bool points = false;
@@ -185,6 +200,7 @@ CsvTable::CsvTable(std::string_view bytes, std::string origin, const std::vector
   const auto cells =
       std::count_if(content.begin(), content.end(), [&](char c) { return c == header.separator || c == '\n'; });
   limits::check(static_cast<double>(cells), limits::kTextValues, "cells in " + origin_);
+  refuse_rows_above(content, header, origin_);
   header_ = std::move(header.cells);
   for (CsvScanner scanner(std::string_view(content).substr(header.end), header.separator, header.line + 1);
        !scanner.at_end();) {
@@ -227,6 +243,16 @@ double CsvTable::number(std::size_t row, std::size_t column) const {
   const std::optional<double> value = number_with_mark(cell, mark);
   if (!value || !std::isfinite(*value)) fail(row, column, "expected a finite number, not " + in_quotes(cell));
   return *value;
+}
+
+std::vector<double> CsvTable::numbers(std::size_t row, std::size_t column) const {
+  std::vector<double> values;
+  for (const std::string& word : CsvScanner(text(row, column), ' ', 0).next_row().cells) {
+    const std::optional<double> value = number_with_mark(word, word.find(',') == std::string::npos ? '.' : ',');
+    if (!value || !std::isfinite(*value)) fail(row, column, "expected finite numbers, not " + in_quotes(word));
+    values.push_back(*value);
+  }
+  return values;
 }
 
 void CsvTable::fail(std::size_t row, std::size_t column, std::string_view cause) const {

@@ -45,6 +45,10 @@ class CsvTable {
   const std::string& text(std::size_t row, std::size_t column) const;
   /// A finite number.
   double number(std::size_t row, std::size_t column) const;
+  /// Finite numbers with spaces between them.
+  std::vector<double> numbers(std::size_t row, std::size_t column) const;
+  /// Where the row starts in the file, from 1.
+  int line(std::size_t row) const { return rows_[row].line; }
   /// Throws InputError with the file, the line and the column's name.
   [[noreturn]] void fail(std::size_t row, std::size_t column, std::string_view cause) const;
   const std::string& origin() const { return origin_; }

@@ -10,6 +10,7 @@
 #include <cstdio>
 #include <memory>
 #include <system_error>
+#include <utility>
 
 #include "brachy/base/errors.hpp"
 #include "brachy/base/words.hpp"
@@ -39,24 +40,6 @@ std::string_view encoding_of(std::string_view bytes) {
   if (zero(0) && zero(1)) return "UTF-32BE";
   if (bytes.starts_with("\xfe\xff") || zero(0)) return "UTF-16BE";
   return is_utf8(bytes) ? "UTF-8" : kGuessedEncoding;
-}
-
-std::string to_utf8(std::string_view bytes, const std::string& encoding, const std::string& origin) {
-  std::string text(bytes.size() * 3, '\0');
-  iconv_t converter = iconv_open("UTF-8", encoding.c_str());
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
-    throw InputError(fmt::format("{}: this system cannot read {} text; save the file as UTF-8", origin, encoding));
-  }
-  char* in = const_cast<char*>(bytes.data());  // iconv does not write through it.
-  char* out = text.data();
-  std::size_t in_left = bytes.size();
-  std::size_t out_left = text.size();
-  iconv(converter, &in, &in_left, &out, &out_left);
-  iconv_close(converter);
-  if (in_left > 0)
-    throw InputError(fmt::format("{}: it is cut short or in an unknown encoding; save it as UTF-8", origin));
-  text.resize(text.size() - out_left);
-  return text;
 }
 
 void unify_line_ends(std::string& text) {
@@ -96,6 +79,21 @@ std::string read_bytes(const std::string& path, std::size_t max_bytes) {
       fmt::format("{}: the file is larger than the limit of {:g} MiB", path, static_cast<double>(max_bytes) / 0x1p20));
 }
 
+std::optional<std::string> recoded_to_utf8(std::string_view bytes, const std::string& encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding.c_str());
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
+  std::string text(bytes.size() * 3, '\0');
+  char* in = const_cast<char*>(bytes.data());  // iconv does not write through it.
+  char* out = text.data();
+  std::size_t in_left = bytes.size();
+  std::size_t out_left = text.size();
+  iconv(converter, &in, &in_left, &out, &out_left);
+  iconv_close(converter);
+  if (in_left > 0) return std::nullopt;
+  text.resize(text.size() - out_left);
+  return text;
+}
+
 std::string decode_text(std::string_view bytes, const std::string& origin, const Warn& warn) {
   constexpr std::string_view kByteOrderMark = "\ufeff";
   constexpr char kDosEndOfFile = '\x1a';
@@ -103,7 +101,10 @@ std::string decode_text(std::string_view bytes, const std::string& origin, const
     throw InputError(fmt::format("{}: it is a workbook or an archive, not text; save a sheet as CSV", origin));
   }
   const std::string encoding(encoding_of(bytes));
-  std::string text = encoding == "UTF-8" ? std::string(bytes) : to_utf8(bytes, encoding, origin);
+  std::optional<std::string> decoded = encoding == "UTF-8" ? std::string(bytes) : recoded_to_utf8(bytes, encoding);
+  if (!decoded)
+    throw InputError(fmt::format("{}: it is cut short or in an unknown encoding; save it as UTF-8", origin));
+  std::string text = std::move(*decoded);
   if (text.find('\0') != std::string::npos) throw InputError(fmt::format("{}: it is not a text file", origin));
   if (encoding == kGuessedEncoding && warn) {
     warn(fmt::format("{}: it is not UTF-8, so names in it are read as Windows-1252 and may be wrong", origin));

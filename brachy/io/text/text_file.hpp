@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -14,6 +15,9 @@ std::string read_bytes(const std::string& path, std::size_t max_bytes);
 
 /// Up to `count` bytes from the start of a file, to tell its format.
 std::string read_first_bytes(const std::string& path, std::size_t count);
+
+/// Nothing where the bytes are not in this encoding, which is named as iconv does, or the system lacks it.
+std::optional<std::string> recoded_to_utf8(std::string_view bytes, const std::string& encoding);
 
 /// Text as UTF-8 with "\n" line ends and no byte-order mark. Reads UTF-8, UTF-16 and UTF-32, and takes
 /// anything else as Windows-1252, with a warning. Throws InputError, naming `origin`, for binary data.

@@ -130,8 +130,8 @@ void apply_settings(LoadedCase& loaded, const Warn& warn) {
       warn(fmt::format("the goal {} cannot be judged: there are no such contours", in_quotes(goal.text())));
     }
   }
-  if (loaded.input.positions_mm.empty()) return;
-  loaded.paper_only_flag = settings.groups.apply(loaded.input, settings.contours.geometry);
+  if (!loaded.input.positions_mm.empty())
+    loaded.paper_only_flag = settings.groups.apply(loaded.input, settings.contours.geometry);
   settings.rules.apply(loaded.input, warn);
 }
 

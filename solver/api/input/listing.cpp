@@ -8,6 +8,8 @@
 #include <optional>
 
 #include "brachy/anatomy/geometry.hpp"
+#include "brachy/anatomy/parts.hpp"
+#include "brachy/base/dates.hpp"
 #include "brachy/base/words.hpp"
 #include "brachy/case/needles.hpp"
 #include "brachy/io/case_file.hpp"
@@ -50,8 +52,12 @@ std::string remarks_on(const Roi& roi, bool has_planes) {
     if (holds) remarks += (remarks.empty() ? "" : ", ") + remark;
   };
   const double tilt_deg = std::acos(frame_of(roi).z_axis.z) * 180 / std::numbers::pi;
-  add(!has_planes, "its contours are not parallel");
-  add(has_planes && tilt_deg >= 0.05, fmt::format("tilted {:.1f} degrees", tilt_deg));
+  add(!roi.flaw.empty(), "flawed");
+  add(!has_planes && roi.flaw.empty(), "its contours are not parallel");
+  const Vec3 normal = frame_of(roi).z_axis;
+  const bool is_upright = tilt_deg > 89.95 && tilt_deg < 90.05 && std::max(normal.x, normal.y) > 0.9999;
+  add(has_planes && is_upright, normal.x > normal.y ? "sagittal" : "coronal");
+  add(has_planes && !is_upright && tilt_deg >= 0.05, fmt::format("tilted {:.1f} degrees", tilt_deg));
   add(roi.open_contours > 0, fmt::format("open contours: {}", roi.open_contours));
   add(roi.point_contours > 0, fmt::format("points: {}", roi.point_contours));
   add(roi.contours_without_area > 0, fmt::format("contours without area: {}", roi.contours_without_area));
@@ -59,11 +65,13 @@ std::string remarks_on(const Roi& roi, bool has_planes) {
   return remarks;
 }
 
-Listing structure_set_listing(const std::string& path) {
+Listing structure_set_listing(const std::string& path, const Warn& warn) {
   const StructureSet set = read_structure_set(path);
+  if (warn) std::ranges::for_each(set.warnings, warn);
   std::vector<StructureRow> rows;
   for (const Roi& roi : set.rois) {
-    const std::optional<Structure> structure = structure_of(roi, frame_of(roi), set.plane_spacing_mm);
+    const std::optional<Structure> structure =
+        roi.flaw.empty() ? structure_of(roi, frame_of(roi), set.plane_spacing_mm) : std::nullopt;
     rows.push_back({structure.value_or(Structure{roi.number, roi.name, {}}), "", remarks_on(roi, structure.has_value()),
                     structure.has_value()});
   }
@@ -71,7 +79,9 @@ Listing structure_set_listing(const std::string& path) {
   for (const Organ organ : {Organ::target, Organ::urethra, Organ::rectum}) {
     const OrganGuess guess = guess_organ(set, organ);
     if (guess.is_sure()) {
-      rows[guess.rois.front() - set.rois.data()].role = organ_name(organ);
+      StructureRow& row = rows[guess.rois.front() - set.rois.data()];
+      row.role = organ_name(organ);
+      if (warn) warn_of_parts(row.structure, fmt::format("{}: ROI {}", set.path, guess.rois.front()->label()), warn);
     } else {
       advice += fmt::format("No ROI is clearly the {0}; name one with --{0}.\n", organ_name(organ));
     }
@@ -121,8 +131,9 @@ Listing case_listing(const std::string& path, const Warn& warn) {
   return listing;
 }
 
-Listing rt_plan_listing(const std::string& path) {
+Listing rt_plan_listing(const std::string& path, const Warn& warn) {
   const RtPlan plan = read_rt_plan(path);
+  if (warn) std::ranges::for_each(plan.warnings, warn);
   Listing listing{fmt::format("RT Plan in {}: {} seeds in {} columns\n", printable(plan.path), plan.seeds.size(),
                               needles_of(plan.seeds).size())};
   Json sources = Json::array();
@@ -133,8 +144,10 @@ Listing rt_plan_listing(const std::string& path) {
                                {"source", source.model ? Json(source.model->name) : Json()},
                                {"strength_u", source.strength_u},
                                {"seeds", seeds}}));
-    listing.text += fmt::format("{:>5} of {:.4g} U: {}, {}\n", seeds, source.strength_u, in_quotes(source.description),
-                                source.model ? "taken as " + source.model->name : "which names no built-in source");
+    listing.text +=
+        fmt::format("{:>5} of {:.4g} U{}: {}, {}\n", seeds, source.strength_u,
+                    source.strength_day ? " on " + date_text(*source.strength_day) : "", in_quotes(source.description),
+                    source.model ? "taken as " + source.model->name : "which names no built-in source");
   }
   listing.json = Json::object(
       {{"kind", "rt_plan"}, {"seeds", plan.seeds.size()}, {"sources", sources}, {"structures", Json::array()}});
@@ -148,7 +161,7 @@ Listing listing_of(const std::string& path, const Warn& warn) {
   const bool is_plan = looks_like_dicom(path)
                            ? dicom_modality(path) == "RTPLAN"
                            : find_dicom_files(path, "RTSTRUCT").empty() && !find_dicom_files(path, "RTPLAN").empty();
-  return is_plan ? rt_plan_listing(path) : structure_set_listing(path);
+  return is_plan ? rt_plan_listing(path, warn) : structure_set_listing(path, warn);
 }
 
 }  // namespace seedplan

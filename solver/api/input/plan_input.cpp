@@ -14,7 +14,6 @@
 #include "brachy/io/text/output_file.hpp"
 #include "brachy/io/text/text_file.hpp"
 #include "brachy/physics/source.hpp"
-#include "brachy/problem/layout.hpp"
 #include "brachy/problem/problem.hpp"
 #include "lp/io/peer_solution.hpp"
 
@@ -22,6 +21,8 @@ namespace seedplan {
 namespace {
 
 constexpr double kOnPositionMm = 0.01;
+
+bool are_other_uids(const std::string& a, const std::string& b) { return !a.empty() && !b.empty() && a != b; }
 
 std::string ask_for_source(const std::string& path, const PlanSource& source) {
   std::string names;
@@ -67,7 +68,8 @@ PlanInput::PlanInput(const std::string& path, const Warn& warn) : saved_{.origin
   if (!is_stream(path) && is_dicom_input(path)) {
     rt_plan_ = read_rt_plan(path);
     saved_.origin = rt_plan_->path;
-    saved_.prescription_gy = rt_plan_->prescription_gy;
+    if (const PlanPrescription* own = prescription_for(*rt_plan_, nullptr)) saved_.prescription_gy = own->gy;
+    if (warn) std::ranges::for_each(rt_plan_->warnings, warn);
     for (const PlacedSeed& seed : rt_plan_->seeds) saved_.seeds.push_back({.type = seed.type, .xyz_mm = seed.xyz_mm});
     return;
   }
@@ -85,8 +87,44 @@ bool PlanInput::names_its_source() const {
   return std::all_of(rt_plan_->sources.begin(), rt_plan_->sources.end(), is_known);
 }
 
+std::optional<double> PlanInput::claimed_penalty() const {
+  return peer_solution_.empty() ? std::nullopt : stated_objective(peer_solution_);
+}
+
+bool PlanInput::has_dose_of(const std::vector<SeedType>& types) const {
+  const auto is_same = [](const PlanSource& own, const SeedType& type) {
+    const auto& seed = std::get<SourceSeed>(type.dose);
+    return (!own.model || own.model == seed.source) && own.duration_h == seed.duration_h &&
+           std::abs(seed.strength_u - own.strength_u) <= 1e-3 * own.strength_u;
+  };
+  return rt_plan_ && rt_plan_->is_one_fraction && std::ranges::equal(rt_plan_->sources, types, is_same);
+}
+
+void PlanInput::warn_of_other_case(const Case& input, const Warn& warn) const {
+  const ContourOrigin& contours = input.anatomy.origin;
+  if (!warn || are_other_uids(saved_.contours.frame_of_reference_uid, contours.frame_of_reference_uid)) return;
+  const std::string& own_set = rt_plan_ ? rt_plan_->references.structure_set_uid : saved_.contours.structure_set_uid;
+  if (are_other_uids(own_set, contours.structure_set_uid)) {
+    warn(fmt::format("{}: it was made for another structure set; is the plan for these contours?", saved_.origin));
+  }
+  if ((!own_set.empty() && !contours.structure_set_uid.empty()) || input.positions_mm.empty()) return;
+  const auto is_elsewhere = [&](const SavedSeed& seed) {
+    return seed.position && seed.xyz_mm &&
+           (*seed.position >= std::ssize(input.positions_mm) ||
+            distance(input.positions_mm[*seed.position], input.frame.from_patient(*seed.xyz_mm)) > kOnPositionMm);
+  };
+  if (std::ranges::any_of(saved_.seeds, is_elsewhere)) {
+    warn(
+        fmt::format("{}: its positions are not those of this case, so its coordinates count; was it made for another "
+                    "structure set or case, or with other settings?",
+                    saved_.origin));
+  }
+}
+
 std::vector<SeedType> PlanInput::rt_plan_types(const SeedSettings& flags, const Warn& warn) const {
-  const std::vector<PlanSource>& sources = rt_plan_->sources;
+  // A strength that is given is that at the implant, whatever the plan's dates.
+  const std::vector<PlanSource> sources =
+      sources_at_implant(*rt_plan_, flags.implant_day, flags.strengths.empty() ? warn : Warn());
   for (const std::vector<std::string>* given : {&flags.sources, &flags.strengths}) {
     if (given->size() > 1 && given->size() != sources.size()) {
       throw InputError(
@@ -99,15 +137,20 @@ std::vector<SeedType> PlanInput::rt_plan_types(const SeedSettings& flags, const 
     SeedSettings own = flags;
     if (own.sources.size() > 1) own.sources = {flags.sources[types.size()]};
     if (own.strengths.size() > 1) own.strengths = {flags.strengths[types.size()]};
-    if (own.formalism.empty()) own.formalism.assign("1d");  // With a flag given, the type is checked and named.
+    // With a flag given, the type is checked and named.
+    if (own.formalism.empty()) own.formalism.assign(source.formalism == Formalism::tg43_2d ? "2d" : "1d");
     if (!source.model && own.sources.empty()) throw InputError(ask_for_source(saved_.origin, source));
-    const SourceSeed as_read{source.model, std::max(source.strength_u, 0.0), Formalism::tg43_1d, source.duration_h};
+    const SourceSeed as_read{source.model, std::max(source.strength_u, 0.0), source.formalism, source.duration_h};
     const auto seed = std::get<SourceSeed>(types.emplace_back(own.seed_types({{"", as_read}}, warn).front()).dose);
 
     const std::string& nuclide = seed.source->nuclide;
     if (!source.nuclide.empty() && !nuclide.empty() && !same_name(nuclide, source.nuclide)) {
       throw InputError(fmt::format("{}: the plan's seeds are {}, but the source {} is {}", saved_.origin,
                                    source.nuclide, in_quotes(seed.source->name), printable(nuclide)));
+    }
+    if (warn && source.half_life_days > 0 && std::abs(seed.source->half_life_days / source.half_life_days - 1) > 0.05) {
+      warn(fmt::format("{}: the plan gives a half-life of {:.4g} days, but that of {} is {:.4g}", saved_.origin,
+                       source.half_life_days, in_quotes(seed.source->name), seed.source->half_life_days));
     }
     if (warn && source.model && seed.source != source.model) {
       warn(fmt::format("{}: --source replaces the plan's own {}", saved_.origin, source.model->name));
@@ -127,6 +170,13 @@ std::vector<SeedType> PlanInput::seed_types(const Case& input, const SeedSetting
 
 JudgedPlan PlanInput::place(const LoadedCase& loaded, const SeedSettings& flags, const Warn& warn) const {
   if (rt_plan_ && loaded.is_dicom()) check_same_frame(*rt_plan_, loaded.references, warn);
+  const std::string& own_frame =
+      rt_plan_ ? rt_plan_->references.frame_of_reference_uid : saved_.contours.frame_of_reference_uid;
+  if (warn && are_other_uids(own_frame, loaded.input.anatomy.origin.frame_of_reference_uid)) {
+    warn(fmt::format(
+        "{}: it was made for another structure set, in another frame of reference; is it another patient's?",
+        saved_.origin));
+  }
   JudgedPlan plan{.name = saved_.origin, .input = loaded.input};
   Case& input = plan.input;
   input.seed_types = seed_types(loaded.input, flags, warn);
@@ -160,19 +210,7 @@ std::optional<ModelScore> score_in_model(const JudgedPlan& plan, Model model) {
     if (position == positions.end()) return std::nullopt;
     seeds.push_back({static_cast<int>(position - positions.begin()), seed.type});
   }
-  ModelScore score{model, plan_penalty(plan.input, model, seeds), {}};
-  const Layout layout = make_layout(plan.input);
-  Selection selection;
-  for (const Seed& seed : seeds) {
-    const std::optional<int> column = layout.column_of(seed);
-    if (!column) {
-      score.broken_rule = fmt::format("position {} is blocked", seed.position);
-      return score;
-    }
-    selection.push_back(*column);
-  }
-  score.broken_rule = layout.broken_rule(selection);
-  return score;
+  return ModelScore{model, plan_penalty(plan.input, model, seeds)};
 }
 
 }  // namespace seedplan

@@ -25,6 +25,13 @@ class PlanInput {
   /// Whether the file itself says what its seeds are.
   bool names_its_source() const;
 
+  /// The objective that a general solver's solution claims.
+  std::optional<double> claimed_penalty() const;
+  /// Whether these seed types are an RT Plan's own, so that their dose is that plan's.
+  bool has_dose_of(const std::vector<SeedType>& types) const;
+  /// Warns where the plan was made for other contours or positions in the same frame of reference.
+  void warn_of_other_case(const Case& input, const Warn& warn) const;
+
   /// The plan in the case, with its own seed types as `flags` change them. It is not yet evaluated.
   JudgedPlan place(const LoadedCase& loaded, const SeedSettings& flags, const Warn& warn) const;
 

@@ -11,9 +11,10 @@ SavedPlan read_seeds(const PlanInput& file, const LoadedCase& loaded, const Warn
     for (SavedSeed& seed : saved.seeds) seed.type = 0;
     return saved;
   }
-  const JudgedPlan placed = file.place(loaded, SeedSettings{}, warn);
+  const JudgedPlan placed = file.place(loaded, {.implant_day = loaded.settings.dose.seeds.implant_day}, warn);
   saved.seed_types = placed.input.seed_types;
   saved.seeds.clear();
+  saved.is_from_base_plane = false;
   for (const PlacedSeed& seed : placed.planned) {
     saved.seeds.push_back({.type = seed.type, .xyz_mm = loaded.input.frame.to_patient(seed.xyz_mm)});
   }

@@ -5,9 +5,9 @@
 #include <utility>
 
 #include "brachy/anatomy/geometry.hpp"
-#include "brachy/anatomy/margin.hpp"
 #include "brachy/base/limits.hpp"
 #include "brachy/base/words.hpp"
+#include "solver/api/settings/units.hpp"
 
 namespace seedplan {
 namespace {
@@ -27,14 +27,21 @@ Vec3 parse_coordinates(const std::string& text, std::size_t fewest) {
 }  // namespace
 
 void ContourSettings::declare(Options& options) {
-  const Range margin{0, 20};
   options.group("Structure sets");
   options.text("target", "ROI", organs.target, "The target's name or number; guessed if clear");
   options.text("urethra", "ROI", organs.urethra, "The urethra, or none");
   options.text("rectum", "ROI", organs.rectum, "The rectum, or none");
-  options.number("margin", "MM", margin_mm, margin, "Grow the target by this much");
-  options.number("rectal-margin", "MM", rectal_margin_mm, margin, "Another margin toward the rectum");
-  options.number("seed-margin", "MM", geometry.seed_margin_mm, margin, "Let seeds lie this far outside the target");
+  const auto add = [&](const char* name, auto& mm, const char* help) {
+    take_lengths(options.number(name, "MM", mm, {0, 20}, help));
+  };
+  add("margin", margin.all_round_mm, "Grow the target by this much");
+  add("rectal-margin", rectal_margin_mm, "Another margin toward the rectum");
+  add("anterior-margin", margin.anterior_mm, "Another margin toward the front");
+  add("left-margin", margin.left_mm, "Another margin toward the patient's left");
+  add("right-margin", margin.right_mm, "Another margin toward the patient's right");
+  add("superior-margin", margin.superior_mm, "Another margin beyond the base");
+  add("inferior-margin", margin.inferior_mm, "Another margin beyond the apex");
+  add("seed-margin", geometry.seed_margin_mm, "Let seeds lie this far outside the target");
   declare_spacings(options);
   const auto set_origin = [this](const std::string& text) { geometry.template_origin_mm = parse_coordinates(text, 3); };
   options.custom("template-origin", "X,Y,Z", set_origin,
@@ -42,11 +49,13 @@ void ContourSettings::declare(Options& options) {
 }
 
 void ContourSettings::declare_spacings(Options& options) {
-  const Range spacing{0.1, 100};
-  options.number("template-spacing", "MM", geometry.template_spacing_mm, spacing, "Between the template's holes");
-  options.number("plane-spacing", "MM", geometry.plane_spacing_mm, spacing, "Between the seed planes");
-  options.number("point-spacing", "MM", geometry.point_spacing_mm, spacing, "Between the uniformity points");
-  options.number("contour-spacing", "MM", geometry.contour_spacing_mm, spacing, "Between the contour points");
+  const auto add = [&](const char* name, double& mm, const char* help) {
+    take_lengths(options.number(name, "MM", mm, {0.1, 100}, help));
+  };
+  add("template-spacing", geometry.template_spacing_mm, "Between the template's holes");
+  add("plane-spacing", geometry.plane_spacing_mm, "Between the seed planes");
+  add("point-spacing", geometry.point_spacing_mm, "Between the uniformity points");
+  add("contour-spacing", geometry.contour_spacing_mm, "Between the contour points");
 }
 
 void ContourSettings::declare_offset(Options& options) {
@@ -55,9 +64,10 @@ void ContourSettings::declare_offset(Options& options) {
 }
 
 void ContourSettings::add_margin(Anatomy& anatomy, std::vector<std::string>& notes) const {
-  const Margin margin{margin_mm, rectal_margin_mm.value_or(margin_mm)};
-  if (anatomy.target && (margin.all_round_mm > 0 || margin.posterior_mm > 0)) {
-    Structure grown = with_margin(*anatomy.target, margin, anatomy.rectum);
+  Margin all = margin;
+  all.posterior_mm = rectal_margin_mm.value_or(margin.all_round_mm);
+  if (anatomy.target && all.widest_mm() > 0) {
+    Structure grown = with_margin(*anatomy.target, all, anatomy.rectum);
     notes.push_back(fmt::format("with its margin the target grows from {:.1f} to {:.1f} cc", volume_cc(*anatomy.target),
                                 volume_cc(grown)));
     anatomy.others.push_back(std::exchange(*anatomy.target, std::move(grown)));

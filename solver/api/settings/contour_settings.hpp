@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "brachy/anatomy/margin.hpp"
 #include "brachy/base/errors.hpp"
 #include "brachy/case/case.hpp"
 #include "brachy/case/case_builder.hpp"
@@ -16,7 +17,7 @@ namespace seedplan {
 struct ContourSettings {
   OrganChoice organs;
   CaseGeometry geometry;
-  double margin_mm = 0;
+  Margin margin;  ///< But for the posterior one.
   std::optional<double> rectal_margin_mm;
 
   /// Those that a case file refuses.

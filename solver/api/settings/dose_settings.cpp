@@ -4,10 +4,12 @@
 
 #include <algorithm>
 
+#include "brachy/base/dates.hpp"
 #include "brachy/base/limits.hpp"
 #include "brachy/base/words.hpp"
 #include "brachy/io/source_file.hpp"
 #include "brachy/physics/source.hpp"
+#include "solver/api/settings/units.hpp"
 
 namespace seedplan {
 
@@ -18,6 +20,12 @@ void SeedSettings::declare(Options& options) {
   options.custom(
       "duration", "TIME", [this](const std::string& text) { duration_h = parse_duration(text); },
       "How long a temporary implant stays, such as 48h or 3d");
+  const auto set_day = [this](const std::string& text) {
+    implant_day = day_of(text);
+    if (!implant_day) throw InputError(fmt::format("{} is not a date such as 2024-03-31", in_quotes(text)));
+  };
+  options.custom("implant-date", "DATE", set_day,
+                 "As in 2024-03-31. An RT Plan's strengths decay to it, and --rtplan dates its own so");
 }
 
 std::vector<SeedType> SeedSettings::seed_types(const std::vector<SeedType>& present, const Warn& warn) const {
@@ -50,7 +58,8 @@ std::vector<SeedType> SeedSettings::seed_types(const std::vector<SeedType>& pres
 }
 
 void DoseSettings::declare(Options& options) {
-  options.number("prescription", "GY", prescription_gy, Range::above(0, limits::kDoseGy), "The prescribed dose");
+  take_doses(
+      options.number("prescription", "GY", prescription_gy, Range::above(0, limits::kDoseGy), "The prescribed dose"));
   seeds.declare(options);
 }
 

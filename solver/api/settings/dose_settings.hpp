@@ -12,12 +12,13 @@
 
 namespace seedplan {
 
-/// --source, --strength, --formalism and --duration, as typed.
+/// --source, --strength, --formalism, --duration and --implant-date, as typed.
 struct SeedSettings {
   std::vector<std::string> sources;
   std::vector<std::string> strengths;
   std::string formalism;  ///< "1d", "2d" or empty.
   std::optional<double> duration_h;
+  std::optional<int> implant_day;  ///< As day_of() counts.
 
   void declare(Options& options);
 

@@ -111,7 +111,7 @@ TEST_CASE("CSV that could be misread is refused") {
   CHECK_REFUSED(parse("1,2,3\n"), "no header row");
   CHECK_REFUSED(parse("x,x_mm,y,z\n"), "two columns");
   CHECK_REFUSED(parse("x_mm,y_mm,z_nm\n"), "there is no column \"z_mm\"; is \"z_nm\" meant to be it?");
-  CHECK_REFUSED(parse_seeds_csv("x,y,z,tpye\n0,0,0,1\n", "f"), "is \"tpye\" meant to be it?");
+  CHECK_REFUSED(parse_plan_csv("x,y,z,tpye\n0,0,0,1\n", "f"), "is \"tpye\" meant to be it?");
 }
 
 TEST_CASE("text in a written CSV stays text") {
