@@ -45,12 +45,10 @@ int block_behind(Case& input, const Structure& obstacle) {
   return block_where(input, [&](Vec3 xyz) { return is_reached_through(obstacle, xyz); });
 }
 
-bool keep_clear_of(Case& input, PointKind organ, double clearance_mm) {
+bool keep_seeds_from(Case& input, PointKind organ, double clearance_mm) {
   const std::optional<Structure>& contours = organ == PointKind::urethra ? input.anatomy.urethra : input.anatomy.rectum;
   if (contours) {
-    block_where(input, [&](Vec3 xyz) {
-      return distance_to(*contours, xyz) < clearance_mm || is_reached_through(*contours, xyz);
-    });
+    block_where(input, [&](Vec3 xyz) { return distance_to(*contours, xyz) < clearance_mm; });
     return true;
   }
   bool has_points = false;
@@ -62,6 +60,12 @@ bool keep_clear_of(Case& input, PointKind organ, double clearance_mm) {
     });
   }
   return has_points;
+}
+
+bool keep_clear_of(Case& input, PointKind organ, double clearance_mm) {
+  const std::optional<Structure>& contours = organ == PointKind::urethra ? input.anatomy.urethra : input.anatomy.rectum;
+  if (contours) block_behind(input, *contours);
+  return keep_seeds_from(input, organ, clearance_mm);
 }
 
 void block_around_implanted(Case& input) {

@@ -17,9 +17,10 @@ int block_column(Case& input, double x_mm);
 /// Blocks the positions that a needle could only reach through a structure, such as the pubic arch. Returns how many.
 int block_behind(Case& input, const Structure& obstacle);
 
-/// Blocks the positions nearer than `clearance_mm` to the urethra or the rectum, and those that a needle, coming from
-/// low z, could only reach through it. Without contours the organ's points stand for it, and only the distance counts.
-/// Returns false where the case has neither.
+/// Blocks the positions nearer than `clearance_mm` to the urethra or the rectum. Without contours the organ's points
+/// stand for it. Returns false where the case has neither.
+bool keep_seeds_from(Case& input, PointKind organ, double clearance_mm);
+/// The same, and for an organ with contours also block_behind().
 bool keep_clear_of(Case& input, PointKind organ, double clearance_mm);
 
 /// Blocks the positions where a new seed would collide with one that is implanted.

@@ -6,6 +6,8 @@
 #include <map>
 #include <utility>
 
+#include "brachy/anatomy/parts.hpp"
+
 namespace seedplan {
 namespace {
 
@@ -75,7 +77,8 @@ bool lie_on_a_grid(std::span<const PlacedSeed> seeds) {
 }
 
 double base_plane_mm(const Case& input, std::span<const PlacedSeed> seeds) {
-  if (input.anatomy.target && !input.anatomy.target->slices.empty()) return input.anatomy.target->slices.back().z_mm;
+  if (input.anatomy.target && !input.anatomy.target->slices.empty())
+    return without_specks(*input.anatomy.target).slices.back().z_mm;
   double highest = seeds.empty() ? 0 : std::numeric_limits<double>::lowest();
   for (const PlacedSeed& seed : seeds) highest = std::max(highest, seed.xyz_mm.z);
   return highest;

@@ -42,7 +42,13 @@ struct Plan {
   double bound = 0;  ///< No plan of the same problem has a lower penalty.
   std::vector<Seed> seeds;
   SolveStats stats;
+  std::vector<std::string> advice;  ///< Where the clinical model misses a goal: what came of the remedies.
 };
+
+/// The clinical model's bound is 0 on all but the smallest cases, and a gap of 100% tells nothing.
+inline bool has_telling_bound(ModelKind model, double penalty, double bound) {
+  return model != ModelKind::clinical || bound > 0 || penalty == 0;
+}
 
 /// The share of the penalty that a better plan could still remove.
 inline double relative_gap(double penalty, double bound) { return penalty > bound ? (penalty - bound) / penalty : 0; }

@@ -88,12 +88,27 @@ std::string_view pop_word(std::string_view& text) {
   return word;
 }
 
+/// Takes the word "displaced" off the end of `text`, if it is there.
+bool pop_displaced(std::string_view& text) {
+  std::string_view rest = text;
+  if (squeezed(pop_word(rest)) != "displaced" || rest.empty()) return false;
+  text = rest;
+  return true;
+}
+
 Measure read_measure(std::string_view text) {
   std::string_view structure = text;
+  bool displaced = pop_displaced(structure);
   std::string metric(pop_word(structure));
   if (!metric.empty() && find_unit(metric)) metric.insert(0, pop_word(structure));  // As in "D2 cc".
+  displaced = displaced || pop_displaced(structure);
+  if (const std::size_t space = structure.find(' ');
+      !displaced && space != std::string_view::npos && squeezed(structure.substr(0, space)) == "displaced") {
+    displaced = true;
+    structure = trimmed(structure.substr(space));
+  }
   if (structure.ends_with(':')) structure.remove_suffix(1);
-  Measure measure{std::string(structure), read_metric(metric)};
+  Measure measure{std::string(structure), read_metric(metric), displaced};
   if (structure.empty()) throw InputError("it names no structure");
   return measure;
 }
@@ -149,7 +164,7 @@ double Metric::value(const Dvh& dvh, double prescription_gy) const {
   return unit == Unit::gy ? gy : 100 * gy / prescription_gy;
 }
 
-std::string Measure::text() const { return structure + " " + metric.name(); }
+std::string Measure::text() const { return structure + " " + metric.name() + (displaced ? " displaced" : ""); }
 
 std::string Goal::text() const {
   const Unit unit = measure.metric.unit;

@@ -49,7 +49,8 @@ struct Goal {
 
 /// Reads a text such as "target V90", "rectum V100 cc" or "Bladder D2cc Gy". Throws InputError, with an example.
 Measure parse_measure(std::string_view text);
-/// Reads a text such as "target V100 >= 98" or "rectum D2cc <= 145 Gy". Throws InputError, with an example.
+/// Reads a text such as "target V100 >= 98", "rectum D2cc <= 145 Gy" or "target V100 displaced >= 95".
+/// Throws InputError, with an example.
 Goal parse_goal(std::string_view text);
 
 /// The structure that a measure names, in any letter case. Null where the anatomy lacks the target, urethra or

@@ -47,4 +47,13 @@ struct Robustness {
 Robustness test_robustness(const Case& input, std::span<const PlacedSeed> planned, std::span<const Goal> goals,
                            const RobustnessRequest& request);
 
+/// The trials behind a displaced figure. Its standard error is then about 0.1 points of V100.
+inline constexpr int kDisplacedTrials = 240;
+
+/// The mean of each measure over misplaced implants, with the case's placement errors; nothing for an absent structure.
+/// It takes a tenth of the time of a robustness test, since each trial needs only a few points for a mean.
+/// The reported figures use the default `rng_seed`, which no search does.
+std::vector<std::optional<double>> displaced_means(const Case& input, std::span<const PlacedSeed> planned,
+                                                   std::span<const Measure> measures, std::uint64_t rng_seed = 1);
+
 }  // namespace seedplan

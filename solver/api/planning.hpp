@@ -12,7 +12,7 @@ Plan solve_case(LoadedCase& loaded, const SolveControl& control = {});
 /// Makes `loaded.input` the case of its model without solving, as for export. Only the clinical model changes it.
 void prepare_model(LoadedCase& loaded);
 
-/// Fills in the clinical model's usual goals where none is given.
+/// Gives the clinical model's goals: the stated ones, then the usual ones that they do not replace.
 void prepare_goals(LoadedCase& loaded);
 
 }  // namespace seedplan

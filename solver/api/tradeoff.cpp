@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "brachy/evaluation/evaluation.hpp"
+#include "solver/api/figures/plan_figures.hpp"
 #include "solver/api/planning.hpp"
 
 namespace seedplan {
@@ -38,13 +39,17 @@ TradeoffRow row_of(int limit, const LoadedCase& solved, const Plan& plan) {
   row.add("needles", evaluation.needles);
   row.add("seeds", static_cast<int>(plan.seeds.size()));
   row.add("penalty", plan.penalty, fmt::format("{:.6g}", plan.penalty));
-  row.add("bound", plan.bound, fmt::format("{:.6g}", plan.bound));
+  row.add("bound", plan.bound,
+          has_telling_bound(plan.model.kind, plan.penalty, plan.bound) ? fmt::format("{:.6g}", plan.bound) : "-");
   for (const GoalResult& result : results.subspan(solved.goals.size())) {
     row.add(result.goal.measure.text(), result.value.value_or(0), fmt::format("{:.1f}", result.value.value_or(0)));
   }
   if (!solved.goals.empty()) {
     const auto missed = std::ranges::count(results.first(solved.goals.size()), false, &GoalResult::met);
     row.add("goals_missed", static_cast<int>(missed));
+  }
+  if (const auto displaced = displaced_coverage(solved.input, planned_seeds(solved.input, plan.seeds))) {
+    row.add("displaced V100", displaced->v100, fmt::format("{:.1f}", displaced->v100));
   }
   return row;
 }
@@ -62,6 +67,7 @@ std::vector<TradeoffRow> needle_tradeoff(const LoadedCase& loaded, std::span<con
     LoadedCase limited = loaded;
     limited.input.rules.max_needles = limit;
     limited.settings.set("max-needles", std::to_string(limit));
+    limited.settings.model.tries_remedies = false;
     limited.settings.solver.usual_seconds = kUsualTradeoffSeconds;
     try {
       const Plan plan = solve_case(limited, {.stop = stop, .starts = starts});

@@ -1,6 +1,6 @@
 #include "solver/planning/clinical.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <optional>
@@ -31,45 +31,64 @@ void add_stats(SolveStats& total, const SolveStats& part) {
   }
 }
 
-std::string round_note(int round, const ClinicalVerdict& verdict) {
-  std::string note = fmt::format("round {}:", round + 1);
-  for (const GoalResult& result : verdict.goals) {
-    note += fmt::format("{} {} {:.1f}{}", note.ends_with(':') ? "" : ",", result.goal.measure.text(),
-                        result.value.value_or(0), result.met() ? "" : " (missed)");
+std::string round_note(int round, std::span<const ClinicalTerm> terms, const ClinicalVerdict& verdict) {
+  std::vector<std::string> figures;
+  for (std::size_t t = 0; t < terms.size(); ++t) {
+    if (terms[t].role == ClinicalTerm::Role::preference && !terms[t].goal.at_least) continue;
+    figures.push_back(fmt::format("{} {:.1f}{}", terms[t].goal.measure.text(), verdict.terms[t].value,
+                                  verdict.terms[t].met ? "" : " (missed)"));
   }
-  return note;
+  return fmt::format("round {}: {}", round, fmt::join(figures, ", "));
+}
+
+RoundBudget budget_for(const ClinicalModel& model, const SolveOptions& options, const SolveControl& control) {
+  const Layout layout = make_layout(model.base());
+  layout.feasible_selection();  // Reports conflicting rules before any long work.
+  auto points = static_cast<double>(all_points(model.base()).size());
+  for (const ClinicalTerm& term : model.terms()) points += term.points;
+  return {options, control.started, points * layout.columns(), layout.columns()};
+}
+
+/// The seeds at the same places in a case with other positions.
+std::vector<Seed> seeds_carried_over(std::span<const Seed> seeds, const Case& from, const Case& to) {
+  std::vector<Seed> carried;
+  for (const Seed seed : seeds) {
+    const auto there = std::ranges::find_if(
+        to.positions_mm, [&](Vec3 xyz) { return distance(xyz, from.positions_mm[seed.position]) <= kRuleToleranceMm; });
+    if (there != to.positions_mm.end())
+      carried.push_back({static_cast<int>(there - to.positions_mm.begin()), seed.type});
+  }
+  return carried;
 }
 
 /// The search for the plan that does best on the fine sample, and the model that it came from.
 class ClinicalSearch {
  public:
-  ClinicalSearch(const Case& input, std::span<const Goal> goals, const SolveOptions& options,
-                 const SolveControl& control)
-      : model_(input, goals),
-        budget_(options, control.started),
+  ClinicalSearch(const Case& input, const ClinicalAims& aims, const SolveOptions& options, const SolveControl& control)
+      : aims_(aims),
+        model_(input, aims),
+        judge_(model_.base(), model_.terms()),
+        budget_(budget_for(model_, options, control)),
         control_(control),
-        rng_seed_(options.rng_seed),
-        threads_(thread_count(options.threads)) {}
-
-  ClinicalPlan run() {
-    std::vector<std::vector<Seed>> starts = control_.starts;
+        options_(options),
+        threads_(thread_count(options.threads)),
+        starts_(control.starts) {
     for (const std::vector<Seed>& start : control_.starts) consider_start(start);
-    for (int round = 0; round < budget_.rounds() && has_time(); ++round) {
-      Case sampled = checked_case(round);
-      SolveControl control = control_;
-      control.starts = starts;
-      control.on_note = {};
-      const Plan plan = solve(sampled, kClinical, budget_.for_round(round), control);
-      add_stats(stats_, plan.stats);
-      stats_.counters["clinical_rounds"] += 1;
-      const ClinicalVerdict verdict = judge(plan.seeds);
-      if (control_.on_note) control_.on_note(round_note(round, verdict));
-      if (!best_ || verdict.is_better_than(best_->verdict)) best_ = {std::move(sampled), plan.seeds, verdict};
-      starts = {plan.seeds};
-      if (plan.seeds != best_->seeds) starts.push_back(best_->seeds);
-      if (has_time()) with_threads(threads_, [&] { model_.learn(plan.seeds, verdict); });
+  }
+
+  ClinicalPlan run(const RemedySource& remedies) {
+    std::optional<std::vector<std::string>> advice;
+    while (budget_.has_rounds() && has_time()) {
+      play_round();
+      if (remedies && !advice && !meets_goals() && budget_.is_time_for_remedies())
+        advice = try_remedies(remedies(best_.value().seeds));
     }
-    return last_solve();
+    ClinicalPlan result = last_solve();
+    if (remedies && !advice && !budget_.allows_remedies()) {
+      advice = {"With a time limit of 2 s or more, the search also tries remedies for a missed goal."};
+    }
+    if (advice && best_ && !meets_goals()) result.plan.advice = std::move(*advice);
+    return result;
   }
 
  private:
@@ -79,10 +98,11 @@ class ClinicalSearch {
     ClinicalVerdict verdict;
   };
 
-  bool has_time() const { return !control_.stop.stop_requested() && budget_.seconds_left() > 2 * seconds_to_judge_; }
+  bool has_time() const { return !control_.stop.stop_requested() && budget_.seconds_left() > 3 * seconds_to_judge_; }
+  bool meets_goals() const { return best_ && best_->verdict.shortfall == 0; }
 
-  Case checked_case(int round) const {
-    Case sampled = model_.sampled_case(rng_seed_ * 1000 + round);
+  Case checked_case() const {
+    Case sampled = model_.sampled_case(options_.rng_seed * 1000 + rounds_);
     check_case(sampled);
     return sampled;
   }
@@ -90,37 +110,102 @@ class ClinicalSearch {
   ClinicalVerdict judge(std::span<const Seed> seeds) {
     const Clock::time_point start = Clock::now();
     ClinicalVerdict verdict;
-    with_threads(threads_, [&] { verdict = model_.judge(seeds); });
+    with_threads(threads_, [&] { verdict = judge_.judge(seeds); });
     seconds_to_judge_ = seconds_since(start);
     stats_.component_seconds["fine_sample"] += seconds_to_judge_;
     return verdict;
   }
 
+  void count(const SolveStats& part) {
+    add_stats(stats_, part);
+    budget_.spend(part.work_units);
+  }
+
   /// A start shows where the bounds bite, and one that meets the rules is never lost.
   void consider_start(const std::vector<Seed>& seeds) {
     if (!has_time()) return;
-    Case sampled = checked_case(0);
+    Case sampled = checked_case();
     const Layout layout = make_layout(sampled);
-    Selection columns;
-    for (const Seed seed : seeds) {
-      const std::optional<int> column = layout.column_of(seed);
-      if (!column) return;
-      columns.push_back(*column);
-    }
+    const Selection columns = layout.selection_of(seeds);
+    if (columns.size() < seeds.size()) return;
     const ClinicalVerdict verdict = judge(seeds);
     with_threads(threads_, [&] { model_.learn(seeds, verdict); });
     if (layout.broken_rule(columns) || (best_ && !verdict.is_better_than(best_->verdict))) return;
     best_ = {std::move(sampled), layout.seeds_of(columns), verdict};
   }
 
+  void play_round() {
+    const Clock::time_point start = Clock::now();
+    Case sampled = checked_case();
+    SolveControl control = control_;
+    control.starts = starts_;
+    control.on_note = {};
+    SolveOptions options = budget_.next_round();
+    options.time_limit_seconds = std::min(options.time_limit_seconds, options_.time_limit_seconds - seconds_to_judge_);
+    const Plan plan = solve(sampled, kClinical, options, control);
+    count(plan.stats);
+    ending_ = plan.status;
+    stats_.counters["clinical_rounds"] = ++rounds_;
+    const ClinicalVerdict verdict = judge(plan.seeds);
+    if (control_.on_note) control_.on_note(round_note(rounds_, model_.terms(), verdict));
+    if (!best_ || verdict.is_better_than(best_->verdict)) best_ = {std::move(sampled), plan.seeds, verdict};
+    starts_ = {plan.seeds};
+    if (plan.seeds != best_->seeds) starts_.push_back(best_->seeds);
+    // A round that ended before its search began says nothing of the weights.
+    if (budget_.has_rounds() && has_time() && plan.stats.work_units > 0)
+      with_threads(threads_, [&] { model_.learn(plan.seeds, verdict); });
+    double busy_seconds = 0;
+    for (const ThreadStats& thread : plan.stats.threads) busy_seconds = std::max(busy_seconds, thread.busy_seconds);
+    budget_.note_overhead(seconds_since(start) - busy_seconds);
+  }
+
+  // Whether the goals can be met does not depend on robustness, and rounds without it are quicker.
+  bool is_cured_by(const Remedy& remedy, int remedies) {
+    const SolveControl control{.stop = control_.stop,
+                               .starts = {seeds_carried_over(best_.value().seeds, model_.base(), remedy.input)}};
+    ClinicalSearch search(remedy.input, {aims_.goals, false}, budget_.for_remedy(remedies), control);
+    while (!search.meets_goals() && search.budget_.has_rounds() && search.has_time()) search.play_round();
+    search.stats_.counters.erase("clinical_rounds");
+    count(search.stats_);
+    return search.meets_goals();
+  }
+
+  std::vector<std::string> try_remedies(const std::vector<Remedy>& remedies) {
+    std::vector<std::string> advice;
+    std::vector<std::string> failed;
+    for (const Remedy& remedy : remedies) {
+      if (!has_time()) break;
+      if (control_.on_note) control_.on_note("a goal is still missed; trying " + remedy.change);
+      if (is_cured_by(remedy, static_cast<int>(remedies.size()))) {
+        advice.push_back(fmt::format("With {}, a short search met every goal.", remedy.change));
+      } else if (has_time()) {
+        failed.push_back(remedy.change);
+      }
+    }
+    if (!failed.empty())
+      advice.push_back(fmt::format("A short search still missed a goal with {}.", fmt::join(failed, ", or with ")));
+    return advice;
+  }
+
   // The bound holds for every plan of the last model, so it also holds for an earlier plan that is kept.
   ClinicalPlan last_solve() {
-    ClinicalPlan result{best_ ? std::move(best_->sampled) : checked_case(0), {}};
-    SolveControl control = control_;
-    if (best_) control.starts = {best_->seeds};
+    ClinicalPlan result{best_ ? std::move(best_->sampled) : checked_case(), {.model = kClinical}};
     Plan& plan = result.plan;
-    plan = solve(result.sampled, kClinical, budget_.for_last_solve(stats_.work_units, seconds_to_judge_), control);
-    if (best_ && plan.seeds != best_->seeds && best_->verdict.is_better_than(judge(plan.seeds))) {
+    if (rounds_ == 0 || budget_.has_last_solve(seconds_to_judge_)) {
+      SolveControl control = control_;
+      if (best_) control.starts = {best_->seeds};
+      plan = solve(result.sampled, kClinical, budget_.for_last_solve(seconds_to_judge_), control);
+      if (best_ && plan.seeds != best_->seeds) {
+        if (const ClinicalVerdict verdict = judge(plan.seeds); !best_->verdict.is_better_than(verdict))
+          best_ = {{}, plan.seeds, verdict};
+      }
+    } else if (control_.stop.stop_requested()) {
+      plan.status = Status::interrupted;
+    } else {
+      const bool by_a_limit = ending_ == Status::work_limit || ending_ == Status::memory_limit;
+      plan.status = by_a_limit ? ending_ : Status::time_limit;
+    }
+    if (best_) {
       plan.seeds = best_->seeds;
       plan.penalty = plan_penalty(result.sampled, kClinical, plan.seeds);
       plan.bound = std::min(plan.bound, plan.penalty);
@@ -132,36 +217,32 @@ class ClinicalSearch {
     return result;
   }
 
+  ClinicalAims aims_;
   ClinicalModel model_;
+  ClinicalJudge judge_;
   RoundBudget budget_;
   const SolveControl& control_;
-  std::uint64_t rng_seed_;
+  SolveOptions options_;
   int threads_;
+  std::vector<std::vector<Seed>> starts_;  ///< For the next round.
   std::optional<Best> best_;
+  int rounds_ = 0;
+  Status ending_ = Status::time_limit;  ///< Of the last round.
   SolveStats stats_;
   double seconds_to_judge_ = 0;
 };
 
 }  // namespace
 
-std::vector<Goal> usual_goals(const Anatomy& anatomy) {
-  std::vector<Goal> goals;
-  for (const char* text : {"target V100 >= 98", "target V150 <= 40", "urethra D10 <= 125", "rectum D2cc <= 80"}) {
-    Goal goal = parse_goal(text);
-    if (find_structure(anatomy, goal.measure.structure) != nullptr) goals.push_back(std::move(goal));
-  }
-  return goals;
-}
-
-Case clinical_case(const Case& input, std::span<const Goal> goals) {
-  Case sampled = ClinicalModel(input, goals).sampled_case(0);
+Case clinical_case(const Case& input, const ClinicalAims& aims) {
+  Case sampled = ClinicalModel(input, aims).sampled_case(0);
   check_case(sampled);
   return sampled;
 }
 
-ClinicalPlan solve_clinical(const Case& input, std::span<const Goal> goals, const SolveOptions& options,
-                            const SolveControl& control) {
-  return ClinicalSearch(input, goals, options, control).run();
+ClinicalPlan solve_clinical(const Case& input, const ClinicalAims& aims, const SolveOptions& options,
+                            const SolveControl& control, const RemedySource& remedies) {
+  return ClinicalSearch(input, aims, options, control).run(remedies);
 }
 
 }  // namespace seedplan

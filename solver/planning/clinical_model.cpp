@@ -5,28 +5,17 @@
 #include <numeric>
 #include <utility>
 
-#include "brachy/anatomy/geometry.hpp"
 #include "brachy/anatomy/sampling.hpp"
-#include "brachy/base/errors.hpp"
-#include "brachy/base/limits.hpp"
 #include "brachy/base/random.hpp"
-#include "brachy/problem/problem.hpp"
-#include "solver/planning/clinical.hpp"
+#include "brachy/base/threads.hpp"
 
 namespace seedplan {
 namespace {
 
-constexpr std::size_t kMostGoals = 32;
-// Coverage hangs on the last percent or two of the target, so it gets most of the points.
-constexpr int kCoveragePoints = 2400;
-constexpr int kHotSpotPoints = 1000;
-constexpr int kOrganPoints = 300;
 /// The share of the points that stay evenly spread, for the plans that are yet to come.
 constexpr double kEvenShare = 0.3;
-/// Weights rise once a goal has used this much of its allowance, so that plans settle a little inside it.
-constexpr double kAimedStrain = 0.92;
-/// Keeps the strain of a goal that allows nothing, such as one on Dmax, finite.
-constexpr double kLeastShare = 0.002;
+/// Keeps the logarithm of a dose finite.
+constexpr double kLeastDoseGy = 0.002;
 
 /// Sorts by halving the widest side again and again. Any run of the result is then compact, so that a systematic
 /// draw from it is spread evenly in space.
@@ -56,21 +45,16 @@ PointKind kind_in(const Anatomy& anatomy, const Structure* structure, bool at_le
 
 }  // namespace
 
-ClinicalModel::ClinicalModel(const Case& input, std::span<const Goal> goals)
-    : input_(input), base_(input), calculator_(input.seed_types) {
-  if (find_structure(input.anatomy, "target") == nullptr) {
-    throw InputError("the clinical model needs the target's contours; use a structure set, or another --model");
-  }
-  limits::check(static_cast<double>(goals.size()), kMostGoals, "goals");
-  for (const Goal& goal : goals) add_term(goal, true);
-  for (const Goal& usual : usual_goals(input.anatomy)) {
-    const Structure* structure = find_structure(input.anatomy, usual.measure.structure);
-    const auto speaks_of_it = [&](const Term& term) {
-      const bool is_target = structure == find_structure(input.anatomy, "target");
-      return term.is_asked && regions_[term.region].structure == structure &&
-             (!is_target || term.goal.at_least == usual.at_least);
-    };
-    if (std::ranges::none_of(terms_, speaks_of_it)) add_term(usual, false);
+ClinicalModel::ClinicalModel(const Case& input, const ClinicalAims& aims)
+    : input_(input), base_(input), calculator_(input.seed_types), terms_(clinical_terms(input, aims)) {
+  for (const ClinicalTerm& term : terms_) {
+    std::vector<Vec3>& pool = pools_[term.structure];
+    if (pool.empty()) {
+      const double size = term.structure == find_structure(input.anatomy, "target") ? 24'000 : 6'000;
+      pool = sample_volume(*term.structure, spacing_for_count(*term.structure, size), 1).points_mm;
+      sort_by_place(pool);
+    }
+    learnt_.push_back({term.first_weight, 1, std::vector<double>(pool.size())});
   }
   // Without a limit or a cost a plan would spread its seeds over 40 to 50 needles. This asks each needle to be worth
   // a twentieth of a percent of the target.
@@ -78,54 +62,34 @@ ClinicalModel::ClinicalModel(const Case& input, std::span<const Goal> goals)
   base_.point_groups = kept_groups();
 }
 
-void ClinicalModel::add_term(const Goal& goal, bool is_asked) {
-  const Structure* structure = find_structure(input_.anatomy, goal.measure.structure);
-  if (structure == nullptr) return;
-  const bool is_target = structure == find_structure(input_.anatomy, "target");
-  auto region = std::ranges::find(regions_, structure, &Region::structure);
-  if (region == regions_.end()) {
-    const double pool_size = is_target ? 24'000 : 6'000;
-    region =
-        regions_.insert(region, {structure, volume_cc(*structure),
-                                 sample_volume(*structure, spacing_for_count(*structure, pool_size), 1).points_mm});
-    sort_by_place(region->pool);
-  }
-  Term term{goal, is_asked, static_cast<int>(region - regions_.begin())};
-  // A mean dose is steered by its median.
-  const double limit_gy = goal.measure.metric.unit == Unit::gy ? goal.limit : goal.limit / 100 * input_.prescription_gy;
-  const DvhCorner corner =
-      corner_of(goal, region->volume_cc, input_.prescription_gy).value_or(DvhCorner{limit_gy, 0.5});
-  term.dose_gy = corner.dose_gy;
-  term.allowed_share = goal.at_least ? 1 - corner.share : corner.share;
-  // Using up any goal's whole allowance costs about the same, and V100 >= 98 gets the weight 1.
-  term.first_weight = 0.03 / (term.allowed_share + 0.01);
-  // Seeds that are in have made hot spots that no plan can undo, but cold spots can still be filled.
-  constexpr double kCoverageGainInReplans = 4;
-  if (goal.at_least && !input_.implanted.empty()) term.first_weight *= kCoverageGainInReplans;
-  term.weight = term.first_weight;
-  term.points = !is_target ? kOrganPoints : goal.at_least ? kCoveragePoints : kHotSpotPoints;
-  term.closeness.assign(region->pool.size(), 0);
-  terms_.push_back(std::move(term));
-}
-
 // Each point's weight is the inverse of its chance to be drawn, so the penalty stays an unbiased estimate.
-PointGroup ClinicalModel::group_of(const Term& term, double phase) const {
-  const Region& region = regions_[term.region];
-  const auto pool = static_cast<double>(region.pool.size());
-  const double mean = std::accumulate(term.closeness.begin(), term.closeness.end(), 0.0) / pool;
+PointGroup ClinicalModel::group_of(const ClinicalTerm& term, const Learnt& learnt, double phase) const {
+  const std::vector<Vec3>& pool = pools_.at(term.structure);
+  const auto size = static_cast<double>(pool.size());
+  const double mean = std::accumulate(learnt.closeness.begin(), learnt.closeness.end(), 0.0) / size;
   const double even_share = mean > 0 ? kEvenShare : 1;
-  PointGroup group{.kind = kind_in(input_.anatomy, region.structure, term.goal.at_least), .name = term.goal.text()};
+  PointGroup group{.kind = kind_in(input_.anatomy, term.structure, term.goal.at_least),
+                   .name = term.role == ClinicalTerm::Role::preference ? term.goal.measure.text() : term.goal.text()};
   PointValues weights;
-  for (std::size_t p = 0; p < region.pool.size(); ++p) {
-    const double emphasis = even_share + (mean > 0 ? (1 - even_share) * term.closeness[p] / mean : 0);
-    const double chance = std::min(emphasis * term.points / pool, 1.0);
+  for (std::size_t p = 0; p < pool.size(); ++p) {
+    const double emphasis = even_share + (mean > 0 ? (1 - even_share) * learnt.closeness[p] / mean : 0);
+    const double chance = std::min(emphasis * term.points / size, 1.0);
     phase += chance;
     if (phase < 1) continue;
     phase -= 1;
-    group.points_mm.push_back(region.pool[p]);
-    weights.push_back(100 * term.weight / (chance * pool));
+    group.points_mm.push_back(pool[p]);
+    weights.push_back(100 * learnt.weight / (chance * size));
   }
-  (term.goal.at_least ? group.lower : group.upper) = {term.dose_gy / input_.prescription_gy};
+  PointValues bounds{term.dose_gy / input_.prescription_gy};
+  // A count of misses cannot tell a near miss from a gross one. So where a goal is far off, every second point gets a
+  // bound on the way from the plans' dose to the goal's.
+  constexpr double kFarOff = 0.1;
+  if (std::abs(std::log(learnt.reach)) > kFarOff && weights.size() > 1) {
+    bounds.resize(weights.size(), bounds.front());
+    for (std::size_t p = 1; p < bounds.size(); p += 2)
+      bounds[p] *= std::pow(learnt.reach, static_cast<double>(p % 10 + 1) / 10);
+  }
+  (term.goal.at_least ? group.lower : group.upper) = std::move(bounds);
   (term.goal.at_least ? group.lower_weight : group.upper_weight) = std::move(weights);
   (term.goal.at_least ? group.upper_weight : group.lower_weight) = {0};
   return group;
@@ -156,65 +120,50 @@ std::vector<PointGroup> ClinicalModel::kept_groups() const {
 Case ClinicalModel::sampled_case(std::uint64_t draw) const {
   Case sampled = base_;
   Random random(draw);
-  for (const Term& term : terms_) sampled.point_groups.push_back(group_of(term, random.uniform()));
+  for (std::size_t t = 0; t < terms_.size(); ++t) {
+    PointGroup& group = sampled.point_groups.emplace_back(group_of(terms_[t], learnt_[t], random.uniform()));
+    if (!terms_[t].goal.measure.displaced) continue;
+    group.displacement = {input_.placement_errors, static_cast<std::uint32_t>(random.below(1 << 30))};
+  }
   return sampled;
 }
 
-ClinicalVerdict ClinicalModel::judge(std::span<const Seed> seeds) {
-  const std::vector<PlacedSeed> placed = placed_seeds(input_, seeds);
-  std::vector<Dvh> dvhs;
-  for (Region& region : regions_) {
-    if (!region.fine) region.fine = fine_sample(*region.structure);
-    dvhs.emplace_back(calculator_.dose_gy(placed, region.fine->points_mm), region.fine->volume_cc);
+void ClinicalModel::learn_weights(const ClinicalVerdict& verdict) {
+  // Plans should settle a little inside a goal. A large allowance, such as that of V150, is hit more exactly.
+  const auto aimed_strain = [](const ClinicalTerm& term) { return term.allowed_share > 0.25 ? 0.96 : 0.9; };
+  // A goal that cannot be met must not push all the others aside.
+  constexpr double kMostGain = 20;
+  for (std::size_t t = 0; t < terms_.size(); ++t) {
+    const ClinicalTerm& term = terms_[t];
+    if (term.role == ClinicalTerm::Role::preference) continue;
+    Learnt& learnt = learnt_[t];
+    double step =
+        std::clamp(std::pow(verdict.terms[t].strain / aimed_strain(term), term.allowed_share > 0.25 ? 4 : 2), 0.7, 2.5);
+    if (term.role == ClinicalTerm::Role::usual && verdict.stated_misses > 0) step = std::min(step, 1.0);
+    learnt.weight = std::clamp(learnt.weight * step, term.worth, kMostGain * term.first_weight);
+    learnt.reach = verdict.terms[t].reach;
   }
-  ClinicalVerdict verdict;
-  for (const Term& term : terms_) {
-    const Dvh& dvh = dvhs[term.region];
-    const GoalResult result{term.goal, term.goal.measure.metric.value(dvh, input_.prescription_gy)};
-    const double hot_share = dvh.share_at_least(term.dose_gy);
-    const double share = term.goal.at_least ? 1 - hot_share : hot_share;
-    double strain = (share + kLeastShare) / (term.allowed_share + kLeastShare);
-    if (term.goal.measure.metric.kind == Metric::Kind::mean_dose) {
-      const double ratio = (dvh.mean_gy() + kLeastShare) / (term.dose_gy + kLeastShare);
-      strain = std::pow(ratio, term.goal.at_least ? -2 : 2);
-    }
-    verdict.strain.push_back(strain);
-    verdict.cost += 100 * term.first_weight * share;
-    if (!term.is_asked) continue;
-    verdict.goals.push_back(result);
-    // A goal that is only just met could be missed by another program's sampling.
-    constexpr double kSafeStrain = 0.97;
-    verdict.cost += 100 * std::clamp(strain - kSafeStrain, 0.0, 1 - kSafeStrain);
-    if (result.met()) continue;
-    // A miss counts for something in itself, and for more by the volume beyond the allowance at the starting weight.
-    const double excess = std::max(strain - 1, 0.0) * (term.allowed_share + kLeastShare);
-    verdict.shortfall += 0.3 + 100 * term.first_weight * excess;
-  }
-  verdict.cost += plan_penalty(base_, {ModelKind::clinical}, seeds);
-  return verdict;
 }
 
 void ClinicalModel::learn(std::span<const Seed> seeds, const ClinicalVerdict& verdict) {
-  // A goal that cannot be met must not push all the others aside.
-  constexpr double kMostGain = 20;
-  constexpr double kNearBound = 0.2;  // As a share of the bound.
-  constexpr double kMemory = 0.6;     // What earlier rounds still count for.
+  constexpr double kMemory = 0.6;  // What earlier rounds still count for.
+  learn_weights(verdict);
   const std::vector<PlacedSeed> placed = placed_seeds(input_, seeds);
-  std::vector<std::vector<double>> dose_gy;
-  for (const Region& region : regions_) dose_gy.push_back(calculator_.dose_gy(placed, region.pool));
-  for (std::size_t t = 0; t < terms_.size(); ++t) {
-    Term& term = terms_[t];
-    if (term.is_asked) {
-      const double step = std::clamp(std::pow(verdict.strain[t] / kAimedStrain, 2), 0.8, 2.5);
-      term.weight = std::clamp(term.weight * step, term.first_weight, kMostGain * term.first_weight);
-    }
-    for (std::size_t p = 0; p < term.closeness.size(); ++p) {
-      const double off = std::log((dose_gy[term.region][p] + kLeastShare) / (term.dose_gy + kLeastShare)) / kNearBound;
+  std::map<const Structure*, std::vector<double>> dose_gy;
+  for (const auto& [structure, pool] : pools_) dose_gy[structure] = calculator_.dose_gy(placed, pool);
+  for_each_index(static_cast<int>(terms_.size()), [&](int t) {
+    const ClinicalTerm& term = terms_[t];
+    const std::vector<double>& doses = dose_gy.at(term.structure);
+    // As a share of the bound. Displacements carry doses over it from further away.
+    const double near_bound = term.goal.measure.displaced ? 0.3 : 0.2;
+    for (std::size_t p = 0; p < doses.size(); ++p) {
+      const double off = std::log((doses[p] + kLeastDoseGy) / (term.dose_gy + kLeastDoseGy)) / near_bound;
       // Where a bound is broken the next plan may mend it, so those points stay of interest.
       const bool is_broken = term.goal.at_least == (off < 0);
-      term.closeness[p] = kMemory * term.closeness[p] + std::max(std::exp(-off * off), is_broken ? 0.3 : 0);
+      double& closeness = learnt_[t].closeness[p];
+      closeness = kMemory * closeness + std::max(std::exp(-off * off), is_broken ? 0.3 : 0);
     }
-  }
+  });
 }
 
 }  // namespace seedplan

@@ -1,28 +1,16 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
+#include <map>
 #include <span>
 #include <vector>
 
 #include "brachy/case/case.hpp"
 #include "brachy/case/plan.hpp"
 #include "brachy/evaluation/dose.hpp"
-#include "brachy/evaluation/goal.hpp"
+#include "solver/planning/clinical_judge.hpp"
 
 namespace seedplan {
-
-/// How a plan does on the evaluation's fine sample.
-struct ClinicalVerdict {
-  std::vector<GoalResult> goals;
-  std::vector<double> strain;  ///< For each term: the volume that breaks it, over the volume that may.
-  double shortfall = 0;        ///< 0 where every goal is met.
-  double cost = 0;             ///< Ranks plans of equal shortfall.
-
-  bool is_better_than(const ClinicalVerdict& other) const {
-    return shortfall != other.shortfall ? shortfall < other.shortfall : cost < other.cost;
-  }
-};
 
 /// Turns dose-volume goals into Model 1. A goal allows a share of a structure to be on the wrong side of a dose, so it
 /// becomes a term: points in that structure with that bound, whose weights add up to the term's weight times 100.
@@ -30,43 +18,37 @@ struct ClinicalVerdict {
 class ClinicalModel {
  public:
   /// `input` must outlive it. Throws InputError where it has no target contours.
-  ClinicalModel(const Case& input, std::span<const Goal> goals);
+  ClinicalModel(const Case& input, const ClinicalAims& aims);
 
-  /// The case with the present weights. Each `draw` picks other points.
+  const std::vector<ClinicalTerm>& terms() const { return terms_; }
+  /// What every sampled case has, whatever the goals.
+  const Case& base() const { return base_; }
+
+  /// The case with the present weights. Each `draw` picks other points and displacements.
   Case sampled_case(std::uint64_t draw) const;
-  ClinicalVerdict judge(std::span<const Seed> seeds);
-  /// Raises the weights of the goals that the plan strains, and moves points to where its dose is near their bounds.
+  /// Moves each goal's weight toward where the goal is just met, and moves points to where the plan's dose is near
+  /// their bounds.
   void learn(std::span<const Seed> seeds, const ClinicalVerdict& verdict);
 
  private:
-  struct Region {
-    const Structure* structure = nullptr;
-    double volume_cc = 0;
-    std::vector<Vec3> pool;  ///< What the model's points are drawn from, in an order that keeps neighbours together.
-    std::optional<VolumeSample> fine;
-  };
-
-  struct Term {
-    Goal goal;
-    bool is_asked = false;  ///< Otherwise it only keeps the plan sensible where the goals are silent.
-    int region = 0;
-    double dose_gy = 0;
-    double allowed_share = 0;
-    double first_weight = 0;
+  /// What the rounds have learnt about a term.
+  struct Learnt {
     double weight = 0;
-    int points = 0;
+    double reach = 1;               ///< How far beyond its bound recent plans were, as a ratio of doses.
     std::vector<double> closeness;  ///< For each point of the pool, how near recent plans' doses came to the bound.
   };
 
-  void add_term(const Goal& goal, bool is_asked);
-  PointGroup group_of(const Term& term, double phase) const;
+  PointGroup group_of(const ClinicalTerm& term, const Learnt& learnt, double phase) const;
   std::vector<PointGroup> kept_groups() const;
+  void learn_weights(const ClinicalVerdict& verdict);
 
   const Case& input_;
-  Case base_;  ///< What every sampled case has, whatever the goals.
+  Case base_;
   DoseCalculator calculator_;
-  std::vector<Region> regions_;
-  std::vector<Term> terms_;
+  std::vector<ClinicalTerm> terms_;
+  std::vector<Learnt> learnt_;
+  /// What the model's points are drawn from, in an order that keeps neighbours together.
+  std::map<const Structure*, std::vector<Vec3>> pools_;
 };
 
 }  // namespace seedplan

@@ -36,6 +36,7 @@ class PlanRun {
   std::string verb_;
   std::string plan_path_;
   std::string case_path_;
+  std::string preset_path_;
   std::string trace_path_;
   OutputRequest outputs_;
   bool quiet_ = false;

@@ -22,12 +22,17 @@ constexpr double kSecondsBetweenSaves = 0.5;
 
 double gap_percent(const Progress& progress) { return 100 * relative_gap(progress.penalty, progress.bound); }
 
-std::string progress_row(const Progress& p) {
+std::string progress_row(const Progress& p, ModelKind model) {
+  if (!has_telling_bound(model, p.penalty, p.bound)) {
+    return fmt::format("{:8.2f} {:11} {:13.7g} {:>13} {:>8}  {}", p.seconds, p.nodes, p.penalty, "-", "-", p.found_by);
+  }
   return fmt::format("{:8.2f} {:11} {:13.7g} {:13.7g} {:7.2f}%  {}", p.seconds, p.nodes, p.penalty, p.bound,
                      gap_percent(p), p.found_by);
 }
 
-std::string live_progress(const Progress& p) {
+std::string live_progress(const Progress& p, ModelKind model) {
+  if (!has_telling_bound(model, p.penalty, p.bound))
+    return fmt::format("{:.1f} s  penalty {:.7g}  {}", p.seconds, p.penalty, p.found_by);
   return fmt::format("{:.1f} s  {} nodes  penalty {:.7g}  bound {:.7g}  gap {:.2f}%  {}", p.seconds, p.nodes, p.penalty,
                      p.bound, gap_percent(p), p.found_by);
 }
@@ -42,8 +47,10 @@ std::string trace_line(const Progress& p, const char* event) {
 /// A live line on a terminal, and otherwise a table whose rows thin out as the solve goes on.
 class ProgressDisplay {
  public:
+  explicit ProgressDisplay(ModelKind model) : model_(model) {}
+
   void update(const Progress& now) {
-    if (is_live_) return show_live_line(live_progress(now));
+    if (is_live_) return show_live_line(live_progress(now, model_));
     if (!last_row_) return print_row(now);
     const bool has_changed = now.penalty != last_row_->penalty || now.bound != last_row_->bound;
     const double pause = has_changed ? std::min(now.seconds / 4, 10.0) : std::clamp(now.seconds / 4, 5.0, 60.0);
@@ -53,16 +60,17 @@ class ProgressDisplay {
   void end(const Progress& last) {
     if (!is_live_) return print_row(last);
     show_live_line("");
-    print_note(live_progress(last));
+    print_note(live_progress(last, model_));
   }
 
  private:
   void print_row(const Progress& now) {
     if (!last_row_) print_note("    time       nodes       penalty         bound      gap  found by");
-    print_note(progress_row(now));
+    print_note(progress_row(now, model_));
     last_row_ = now;
   }
 
+  ModelKind model_;
   bool is_live_ = has_live_line();
   std::optional<Progress> last_row_;
 };
@@ -142,7 +150,7 @@ class SolveMonitor::State {
   }
 
   const Setup setup_;
-  ProgressDisplay display_;
+  ProgressDisplay display_{setup_.model};
   std::mutex mutex_;  ///< Guards the next three.
   std::optional<Progress> latest_;
   std::vector<Progress> history_;

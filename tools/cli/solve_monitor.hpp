@@ -18,6 +18,7 @@ class SolveMonitor {
     std::string trace_path;  ///< JSON Lines of plans and bounds over time; may be empty.
     /// Saves the best plan so far, with the status "interrupted" and without its model. May be empty.
     std::function<void(const Plan&)> save;
+    ModelKind model = ModelKind::most_bounds_met;
   };
 
   explicit SolveMonitor(Setup setup);

@@ -125,10 +125,8 @@ class Comparison {
 
 void add_implant(Comparison& figures, const JudgedPlan& plan) {
   const Evaluation& result = plan.evaluation;
-  std::string note = result.on_template ? "" : "Seeds that lie on no template do not show how many needles were used.";
-  if (plan.score && plan.score->broken_rule)
-    note = fmt::format("{} breaks a rule: {}", plan.name, *plan.score->broken_rule);
-  figures.section("Implant", note);
+  figures.section("Implant",
+                  result.on_template ? "" : "Seeds that lie on no template do not show how many needles were used.");
   figures.add("Prescription, Gy", result.prescription_gy, 1);
   figures.add("Seeds", result.seeds, 0);
   if (!plan.input.implanted.empty())
@@ -161,6 +159,29 @@ void add_structures(Comparison& figures, const Evaluation& result) {
   figures.add("Conformity index", result.indices->conformity, 2);
   figures.add("Conformation number", result.indices->conformation_number, 2);
   figures.add("Homogeneity index", result.indices->homogeneity, 2);
+}
+
+std::string errors_text(PlacementErrors errors) {
+  return fmt::format("needles off by {:g} mm and seeds by {:g} mm", errors.needle_sd_mm, errors.seed_sd_mm);
+}
+
+void add_displaced(Comparison& figures, const JudgedPlan& plan) {
+  if (!plan.displaced) return;
+  figures.section("Target when displaced", fmt::format("Means of {} trials with {} (SD along each axis).",
+                                                       kDisplacedTrials, errors_text(plan.input.placement_errors)));
+  figures.add("V100 displaced, %", plan.displaced->v100, 1);
+  figures.add("D90 displaced, %", plan.displaced->d90, 1);
+}
+
+TextTable fault_table(std::span<const JudgedPlan> plans) {
+  TextTable table{.title = "Warnings", .word_columns = 1};
+  for (const JudgedPlan& plan : plans) {
+    for (const std::string& rule : plan.broken_rules)
+      table.rows.push_back({fmt::format("{} breaks a rule: {}", plan.name, rule)});
+    for (const std::string& crossing : plan.organ_crossings)
+      table.rows.push_back({fmt::format("{}: {}", plan.name, crossing)});
+  }
+  return table;
 }
 
 void add_paper_tables(Comparison& figures, const JudgedPlan& plan) {
@@ -254,9 +275,11 @@ std::vector<TextTable> figure_tables(std::span<const JudgedPlan> plans) {
     figures.next_plan(plan.name);
     add_implant(figures, plan);
     add_structures(figures, plan.evaluation);
+    add_displaced(figures, plan);
     add_paper_tables(figures, plan);
   }
   std::vector<TextTable> tables = figures.tables();
+  if (TextTable faults = fault_table(plans); !faults.rows.empty()) tables.insert(tables.begin(), std::move(faults));
   for (const JudgedPlan& plan : plans) {
     if (plan.robustness)
       add_robustness(tables, *plan.robustness, plans.size() > 1 ? fmt::format(" ({})", plan.name) : "");
@@ -274,6 +297,10 @@ std::string implant_text(const JudgedPlan& plan) {
 }
 
 std::string solver_text(const Plan& plan) {
+  if (!has_telling_bound(plan.model.kind, plan.penalty, plan.bound)) {
+    return fmt::format("{}, {} after {:.2f} s: the best plan found, with no proof that none is better.",
+                       model_text(plan.model), ending_of(plan.status), plan.stats.seconds);
+  }
   return fmt::format(
       "{}, {} after {:.2f} s: penalty {}, bound {}, gap {:.1f}%.{}", model_text(plan.model), ending_of(plan.status),
       plan.stats.seconds, penalty_text(plan.penalty), penalty_text(plan.bound),
@@ -294,6 +321,9 @@ std::string summary_text(const JudgedPlan& plan) {
   }
   for (const StructureDose& structure : result.structures) {
     line(capitalised_label(structure.label), dose_volume_text(structure));
+    if (structure.label != "target" || !plan.displaced) continue;
+    line("Displaced", fmt::format("V100 {:.1f}%, D90 {:.1f}%: means with {}", plan.displaced->v100, plan.displaced->d90,
+                                  errors_text(plan.input.placement_errors)));
   }
   if (!plan.solved || plan.solved->model.kind != ModelKind::clinical) {
     std::string shares;
@@ -305,6 +335,11 @@ std::string summary_text(const JudgedPlan& plan) {
   for (const GoalResult& goal : result.goals) {
     line(&goal == &result.goals.front() ? "Goals" : "",
          fmt::format("{:<6}  {}: {}", verdict_of(goal), goal.goal.text(), goal_value_text(goal)));
+  }
+  for (const std::string& crossing : plan.organ_crossings) line("Warning", crossing);
+  if (plan.solved) {
+    for (const std::string& advice : plan.solved->advice)
+      line(&advice == &plan.solved->advice.front() ? "Advice" : "", advice);
   }
   if (plan.solved) line("Solver", solver_text(*plan.solved));
   return text + "Research software, not a medical device. Check any plan in a commissioned planning system.\n";

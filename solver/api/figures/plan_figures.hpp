@@ -18,8 +18,16 @@ namespace seedplan {
 struct ModelScore {
   Model model;
   double penalty = 0;
-  std::optional<std::string> broken_rule;
 };
+
+/// The target's mean coverage over misplaced implants, in percent.
+struct DisplacedCoverage {
+  double v100 = 0;
+  double d90 = 0;
+};
+
+/// Nothing without a target. The trials are ones that no search sees.
+std::optional<DisplacedCoverage> displaced_coverage(const Case& input, std::span<const PlacedSeed> planned);
 
 /// A plan with all that has been found out about it.
 struct JudgedPlan {
@@ -30,7 +38,13 @@ struct JudgedPlan {
   std::optional<Plan> solved;  ///< Where this run made it.
   std::optional<ModelScore> score;
   std::optional<Robustness> robustness;
+  std::optional<DisplacedCoverage> displaced;
+  std::vector<std::string> broken_rules;
+  std::vector<std::string> organ_crossings;
 };
+
+/// Gives an evaluated plan its displaced coverage, its broken rules and its needles through organs.
+void check_plan(JudgedPlan& plan);
 
 /// The goals of one or two plans. It has no rows where there are none.
 TextTable goal_table(std::span<const JudgedPlan> plans);

@@ -99,7 +99,17 @@ Json figures_json(const JudgedPlan& plan) {
   put_paper_tables(json, result);
   if (plan.score) {
     json.set("model", model_name(plan.score->model.kind)).set("penalty", plan.score->penalty);
-    if (plan.score->broken_rule) json.set("broken_rule", *plan.score->broken_rule);
+  }
+  if (!plan.broken_rules.empty())
+    json.set("broken_rule", plan.broken_rules.front()).set("broken_rules", Json::array_of(plan.broken_rules));
+  if (!plan.organ_crossings.empty()) json.set("organ_crossings", Json::array_of(plan.organ_crossings));
+  if (plan.displaced) {
+    const PlacementErrors errors = plan.input.placement_errors;
+    json.set("displaced", Json::object({{"V100", to_three_places(plan.displaced->v100)},
+                                        {"D90", to_three_places(plan.displaced->d90)},
+                                        {"trials", kDisplacedTrials},
+                                        {"needle_sd_mm", errors.needle_sd_mm},
+                                        {"seed_sd_mm", errors.seed_sd_mm}}));
   }
   Json::Array goals;
   for (const GoalResult& goal : result.goals) {

@@ -6,6 +6,7 @@
 
 #include "brachy/evaluation/evaluation.hpp"
 #include "brachy/io/plan_file.hpp"
+#include "solver/api/figures/plan_figures.hpp"
 
 namespace seedplan {
 namespace {
@@ -57,6 +58,14 @@ std::vector<CsvCell> plan_row(const Case& input, const Plan& plan, const std::ve
   const auto doses = dose_cells(evaluate(input, planned_seeds(input, plan.seeds), {goals}));
   cells.insert(cells.end(), doses.begin(), doses.end());
   return cells;
+}
+
+std::vector<std::string> displaced_row_columns() { return {"target_V100_displaced", "target_D90_displaced"}; }
+
+std::vector<CsvCell> displaced_row(const Case& input, const Plan& plan) {
+  const std::optional<DisplacedCoverage> displaced = displaced_coverage(input, planned_seeds(input, plan.seeds));
+  if (!displaced) return {CsvCell(""), CsvCell("")};
+  return {percent_cell(displaced->v100), percent_cell(displaced->d90)};
 }
 
 }  // namespace seedplan

@@ -16,4 +16,8 @@ std::vector<std::string> plan_row_columns();
 /// Evaluates the plan and gives its cells. One is empty where the case lacks what it needs.
 std::vector<CsvCell> plan_row(const Case& input, const Plan& plan, const std::vector<Goal>& goals);
 
+/// The same for the displaced coverage. These columns go last, so that the older ones keep their places.
+std::vector<std::string> displaced_row_columns();
+std::vector<CsvCell> displaced_row(const Case& input, const Plan& plan);
+
 }  // namespace seedplan

@@ -16,6 +16,8 @@ struct FigureSettings {
   PlacementErrors errors;
 
   void declare(Options& options);
+  /// Apart from the rest, since the errors also steer robust planning and carry over with the case.
+  void declare_errors(Options& options);
 };
 
 }  // namespace seedplan

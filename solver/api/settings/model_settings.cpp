@@ -4,6 +4,7 @@
 #include <string>
 
 #include "brachy/base/errors.hpp"
+#include "brachy/base/words.hpp"
 
 namespace seedplan {
 
@@ -25,8 +26,18 @@ Model ModelSettings::chosen(ModelKind usual) const {
 
 void ModelSettings::declare_goals(Options& options) {
   const auto add_goal = [this](const std::string& text) { goals.push_back(parse_goal(text)); };
-  options.custom("goal", "GOAL", add_goal, R"(Such as "target V100 >= 98" or "rectum D2cc <= 80"; repeat for more)")
+  options
+      .custom(
+          "goal", "GOAL", add_goal,
+          R"(Such as "target V100 >= 98", "rectum D2cc <= 116 Gy" or "target V100 displaced >= 95"; repeat for more)")
       .repeatable();
+  options.custom(
+      "robust", "on|off", [this](const std::string& text) { robust = parse_truth(text); },
+      "In the clinical model, spend the goals' slack on the coverage that is left when needles miss (default: on)");
+  options.custom(
+      "remedies", "on|off", [this](const std::string& text) { tries_remedies = parse_truth(text); },
+      "Where the clinical model misses a goal, give a part of the time to trying more needles, a seed margin and "
+      "another strength (default: on)");
 }
 
 }  // namespace seedplan

@@ -14,6 +14,8 @@ struct ModelSettings {
   std::optional<ModelKind> kind;
   std::optional<double> norm_q;
   std::vector<Goal> goals;
+  std::optional<bool> robust;
+  bool tries_remedies = true;  ///< For a missed goal.
 
   void declare(Options& options);
   /// Apart from the model, since goals are judged in any model and carry over with the case.

@@ -1,6 +1,13 @@
 #include "solver/api/settings/run_settings.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <utility>
+
+#include "brachy/base/words.hpp"
+#include "brachy/evaluation/usual_goals.hpp"
+#include "solver/api/settings/presets.hpp"
 
 namespace seedplan {
 
@@ -12,6 +19,12 @@ void RunSettings::declare(Options& options, Topics topics) {
     options.group("Dose");
     dose.declare(options);
     model.declare_goals(options);
+    figures.declare_errors(options);
+    options.custom(
+        "preset", "NAME|FILE", [this](const std::string& name) { set_preset(name); },
+        fmt::format(
+            "Settings for a kind of implant: {}, or a file from --save-preset. Flags beside it replace its values",
+            fmt::join(preset_names(), ", ")));
   }
   if (has(topic::kContours)) contours.declare(options);
   if (has(topic::kGroups)) groups.declare(options);
@@ -46,6 +59,50 @@ void RunSettings::set_missing(const Settings& saved, Topics topics) {
     return option == nullptr || given(option->name);
   });
   for (const auto& [name, value] : missing) table.set(name, value);
+}
+
+void RunSettings::set_preset(const std::string& name) {
+  const Settings listed = read_preset(name);
+  RunSettings checked;
+  try {
+    for (const auto& [key, value] : listed) {
+      if (same_name(key, "preset")) throw InputError("a preset cannot name another");
+      checked.set(key, value, topic::kPlanning);
+    }
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", printable(name), error.what()));
+  }
+  preset_name_ = name;
+  preset_ = checked.typed();
+}
+
+void RunSettings::take_preset(bool is_from_contours, std::vector<std::string>& notes) {
+  if (preset_name_.empty()) return;
+  const std::vector<Option> of_contours = setting_list(topic::kContours);
+  Settings taken = std::exchange(preset_, {});
+  std::erase_if(taken, [&](const auto& setting) {
+    if (!is_from_contours && std::ranges::count(of_contours, setting.first, &Option::name) > 0) return true;
+    if (setting.first != "goal") return given(setting.first);
+    const Goal own = parse_goal(setting.second);
+    return std::ranges::any_of(model.goals, [&](const Goal& goal) {
+      return same_name(goal.measure.structure, own.measure.structure) && limit_alike(goal, own);
+    });
+  });
+  set(taken);
+  // A saved plan then holds the values, and does not depend on the file or on a later release's preset.
+  std::erase_if(typed_, [](const auto& setting) { return setting.first == "preset"; });
+  notes.push_back(fmt::format("preset {} sets {}", printable(std::exchange(preset_name_, {})),
+                              taken.empty() ? "nothing more" : as_flags(taken)));
+}
+
+std::vector<Goal> RunSettings::apply_goals_and_errors(Case& input, const Warn& warn) const {
+  if (given("needle-sd")) input.placement_errors.needle_sd_mm = figures.errors.needle_sd_mm;
+  if (given("seed-sd")) input.placement_errors.seed_sd_mm = figures.errors.seed_sd_mm;
+  for (const auto& [name, value] : typed_) {
+    if (name != "goal" || !warn) continue;
+    if (const auto doubt = doubt_about_goal(value, input.anatomy, input.prescription_gy)) warn(*doubt);
+  }
+  return model.goals.empty() ? model.goals : with_usual_goals(model.goals, input.anatomy);
 }
 
 bool RunSettings::given(std::string_view name) const {

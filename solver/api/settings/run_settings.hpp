@@ -55,13 +55,24 @@ class RunSettings {
   /// Takes those of a saved plan's or a preset's settings that are of these topics and have not been given.
   void set_missing(const Settings& saved, Topics topics);
 
+  /// Replaces --preset by those of its settings that have not been given; goals are replaced one by one. A case that
+  /// has its positions takes none about contours. Adds a note on what it set.
+  void take_preset(bool is_from_contours, std::vector<std::string>& notes);
+  /// Puts the placement errors into a case that has its prescription, and warns of doubtful goals.
+  /// Returns the goals to judge: none where none is stated, and otherwise the usual ones too.
+  std::vector<Goal> apply_goals_and_errors(Case& input, const Warn& warn) const;
+
   /// By its exact name.
   bool given(std::string_view name) const;
   /// What has been set, under the exact names and in order.
   Settings typed(Topics topics = topic::kAll) const;
 
  private:
+  void set_preset(const std::string& name);
+
   Settings typed_;
+  std::string preset_name_;
+  Settings preset_;  ///< Checked, and under the exact names.
 };
 
 /// The names, help and forms of the settings. It is only for looking at.
