@@ -8,13 +8,14 @@ from pathlib import Path
 
 # From the bottom up. A folder may include itself and those on earlier lines; folders on one line do not see each other.
 ORDER = {
-    "brachy": ["base", "anatomy physics", "case", "problem", "evaluation", "io/text", "io", "io/dicom"],
+    "brachy": ["base", "anatomy physics", "case", "problem", "evaluation", "io/text", "io", "io/dicom", "io/masks"],
     "heuristics": ["dose", "moves", "."],
-    "lp": ["model", "linear io", "pairs"],
+    "lp": ["model", "linear io", "pairs/kernels", "pairs/model", "pairs/proof", "pairs/iteration", "pairs"],
     "solver": [
         "include/seedplan",
         "runtime",
         "tree/nodes",
+        "sharing",
         "tree/enumeration",
         "tree/bounds",
         "tree/branching",
@@ -38,7 +39,14 @@ BELOW = {
     "solver": {"lp", "heuristics", "brachy"},
     "tools": {"solver", "lp", "heuristics", "brachy"},
 }
-HOME_OF_LIBRARY = {r"(coin/)?(Clp|Coin)": "lp", r"dcmtk/": "brachy", r"nlohmann/": "brachy", r"CLI/": "tools"}
+HOME_OF_LIBRARY = {
+    r"(coin/)?(Clp|Coin)": "lp",
+    r"dcmtk/": "brachy",
+    r"nlohmann/": "brachy",
+    r"CLI/": "tools",
+    r"nifti|zlib": "brachy",
+    r"pybind11/": "tools",
+}
 MOST_FILES_IN_A_FOLDER = 26
 INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')
 
