@@ -197,7 +197,8 @@ bool is_cut_short(std::string_view text) {
   // HiGHS counts its lines, with a minus sign where it leaves out the zeros.
   const auto at = text.find("# Columns ");
   if (at == std::string_view::npos) return false;
-  const Words lines = split(text.substr(at, text.find("\n#", at) - at), "\r\n");
+  Words lines = split(text.substr(at, text.find("\n#", at) - at), "\r\n");
+  std::erase_if(lines, [](std::string_view line) { return trimmed(line).empty(); });
   const Words words = split(lines.front(), " -");
   return words.size() < 3 || number_in<std::uint64_t>(words[2]) != lines.size() - 1;
 }

@@ -8,6 +8,7 @@
 #include "brachy/base/dates.hpp"
 #include "brachy/base/words.hpp"
 #include "brachy/case/case_check.hpp"
+#include "brachy/case/needles.hpp"
 #include "brachy/physics/source.hpp"
 #include "solver/api/plan_outputs.hpp"
 #include "solver/planning/clinical.hpp"
@@ -216,6 +217,11 @@ Judgement place_plans(const CaseSource* source, std::span<const PlanInput> files
   result.record = record_of("evaluate", result.loaded);
   for (const PlanInput& file : files) {
     file.warn_of_other_case(result.loaded.input, warn);
+    if (file.saved().is_from_base_plane) {
+      result.loaded.notes.push_back(fmt::format(
+          "{}: depths count from the target's base at z = {:.1f} mm, so it needs the margins that it was made with",
+          file.saved().origin, base_plane_mm(result.loaded.input, {})));
+    }
     result.claimed_penalties.push_back(file.claimed_penalty());
     result.record.inputs.push_back(file.saved().origin);
   }

@@ -51,8 +51,8 @@ class Encoder:
             + self.element(0x30060050, "DS", data)
         )
 
-    def data_set(self, rois, charset, modality):
-        numbered = list(enumerate(rois, start=1))
+    def data_set(self, rois, charset, modality, numbers):
+        numbered = list(zip(numbers or range(1, len(rois) + 1), rois, strict=True))
         names = [
             self.element(0x30060022, "IS", number)
             + self.element(0x30060024, "UI", "1.2.3")
@@ -73,14 +73,23 @@ class Encoder:
         )
 
 
-def structure_set(rois, syntax="implicit", preamble=True, delimited=False, charset=None, modality="RTSTRUCT"):
+def structure_set(
+    rois,
+    syntax="implicit",
+    preamble=True,
+    delimited=False,
+    charset=None,
+    modality="RTSTRUCT",
+    declared=None,
+    numbers=None,
+):
     """Each ROI is a name and a list of contours. A contour is a list of points, or a geometric type and such a list."""
-    body = Encoder(syntax, delimited).data_set(rois, charset, modality)
+    body = Encoder(syntax, delimited).data_set(rois, charset, modality, numbers)
     if not preamble:
         return body
     if syntax == "deflated":
         body = zlib.compress(body)[2:-4]
-    meta = Encoder("explicit").element(0x00020010, "UI", SYNTAXES[syntax])
+    meta = Encoder("explicit").element(0x00020010, "UI", SYNTAXES[declared or syntax])
     return (
         bytes(128) + b"DICM" + Encoder("explicit").element(0x00020000, "UL", struct.pack("<I", len(meta))) + meta + body
     )

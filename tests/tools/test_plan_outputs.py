@@ -94,12 +94,77 @@ def test_a_temporary_implant_keeps_its_duration(seedplan, tmp_path):
     first = seedplan.json(*EVALUATE, *flags, "--json", "--rtplan", "plan.dcm")
     assert 0 < first["target"]["V100"] < 100
     assert seedplan.json("evaluate", "RS.dcm", "plan.dcm", "--json")["target"] == first["target"]
+    assert pydicom.dcmread(tmp_path / "plan.dcm").ApplicationSetupSequence[0].TotalReferenceAirKerma == 30 * 48
+
+
+def test_a_dose_cites_only_the_plan_that_it_came_from(seedplan, tmp_path):
+    def cited(*arguments):
+        seedplan(*arguments, "--rtdose", "dose.dcm")
+        dose = pydicom.dcmread(tmp_path / "dose.dcm")
+        uids = [plan.ReferencedSOPInstanceUID for plan in dose.get("ReferencedRTPlanSequence", [])]
+        assert (dose.DoseSummationType == "PLAN") == bool(uids)
+        return uids
+
+    assert cited("evaluate", "RP.dcm") == [rt_files.PLAN_UID]
+    for change in (("--strength", 1.2), ("--source", "I125-AgX100"), ("--duration", "10d", "--prescription", 20)):
+        assert cited("evaluate", "RP.dcm", *change) == []
+    assert cited("solve", "RS.dcm", "--model", 1, "--work-limit", 5, "-o", "plan.json") == []
+
+
+def test_the_date_of_the_strengths_is_kept_or_given(seedplan, tmp_path):
+    def written(*arguments):
+        seedplan(*arguments, "--rtplan", "plan.dcm")
+        source = pydicom.dcmread(tmp_path / "plan.dcm").SourceSequence[0]
+        return source.SourceStrengthReferenceDate, source.SourceStrengthReferenceTime, source.ReferenceAirKermaRate
+
+    plan = seed_plan()
+    plan.SourceSequence[0].SourceStrengthReferenceDate = "20200301"
+    plan.SourceSequence[0].SourceStrengthReferenceTime = "083000"
+    save(plan, tmp_path / "RP.dcm")
+    assert written("evaluate", "RP.dcm") == ("20200301", "083000", 0.9)
+    decayed = pytest.approx(0.9 * 2 ** (-10 / 59.4), rel=1e-3)
+    assert written("evaluate", "RP.dcm", "--implant-date", "2020-03-11") == ("20200311", "083000", decayed)
+    solve = ("solve", "RS.dcm", "--model", 1, "--work-limit", 5, "-o", "plan.json", "--implant-date", "2021-05-06")
+    assert written(*solve) == written("evaluate", "plan.json") == ("20210506", "120000", 0.5)
+
+
+def test_a_japanese_name_is_copied_unchanged(seedplan, tmp_path):
+    name = b"\xd4\xcf\xc0\xde^\xc0\xdb\xb3=\x1b$B;3ED\x1b(J^\x1b$BB@O:\x1b(J"
+    contours = structure_set()
+    contours.SpecificCharacterSet = ["ISO 2022 IR 13", "ISO 2022 IR 87"]
+    contours.PatientName = "N" * len(name)
+    path = save(contours, tmp_path / "RS.dcm")
+    path.write_bytes(path.read_bytes().replace(b"N" * len(name), name))
+    seedplan(*EVALUATE, *DICOM_OUTPUTS, "--report", "report.html", "--show-patient")
+    for output in ("plan.dcm", "dose.dcm"):
+        assert name in (tmp_path / output).read_bytes()
+        assert pydicom.dcmread(tmp_path / output).PatientName == "ﾔﾏﾀﾞ^ﾀﾛｳ=山田^太郎"
+    assert "山田" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_another_reader_gets_our_small_volume_doses_from_the_dvhs(seedplan, tmp_path):
+    contours = structure_set(("Prostate", "Urethra", "Body"))
+    contours.ROIContourSequence[2].ContourSequence = list(rt_files.cylinder(0, 200, 0))
+    save(contours, tmp_path / "RS.dcm")
+    metrics = ("--metric", "target D0.1cc Gy", "--metric", "Body D0.1cc Gy")
+    result = seedplan.json(*EVALUATE, *metrics, "--json", "--rtdose", "dose.dcm")
+    ours = {1: result["target"]["D0.1cc_gy"], 3: result["others"]["Body"]["D0.1cc_gy"]}
+    assert ours[1] > 5 * 145
+    assert ours[3] == pytest.approx(ours[1], rel=0.02)
+    for dvh in pydicom.dcmread(tmp_path / "dose.dcm").DVHSequence:
+        widths, volumes = numpy.array(dvh.DVHData, float).reshape(-1, 2).T
+        assert volumes[-1] == 0
+        if expected := ours.pop(dvh.DVHReferencedROISequence[0].ReferencedROINumber, None):
+            assert widths[volumes >= 0.1].sum() == pytest.approx(expected, abs=1.5)
+    assert not ours
 
 
 @pytest.mark.skipif(not shutil.which("dciodvfy"), reason="needs dicom3tools")
 @pytest.mark.parametrize("flags", [(), ("--formalism", "2d", "--duration", "30d", "--strength", 2)])
 def test_dciodvfy_finds_no_error(seedplan, tmp_path, flags):
-    seedplan(*EVALUATE, *DICOM_OUTPUTS, *flags)
+    # Written apart, so that the dose cites the input plan in one case and none in the other.
+    seedplan(*EVALUATE, *DICOM_OUTPUTS[:2], *flags)
+    seedplan(*EVALUATE, *DICOM_OUTPUTS[2:], *flags)
     # Debian's dciodvfy aborts on 32-bit pixels, so it checks the same header over 16-bit ones.
     dose = pydicom.dcmread(tmp_path / "dose.dcm")
     assert (dose.BitsAllocated, dose.BitsStored, dose.HighBit, dose.PixelRepresentation) == (32, 32, 31, 0)

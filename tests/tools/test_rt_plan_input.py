@@ -1,5 +1,8 @@
 """Reading other systems' seed plans."""
 
+import copy
+import json
+
 import pytest
 from rt_files import SEEDS, channel, item, pydicom, save, seed_plan, structure_set, write_pair
 
@@ -52,7 +55,7 @@ def test_models_are_recognised(seedplan, tmp_path, isotope, model):
     assert figures(seedplan)["seed_types"][0]["name"].startswith(model)
 
 
-@pytest.mark.parametrize("isotope", ["I-125", "I-125 (67110)", "I-125 (200)"])
+@pytest.mark.parametrize("isotope", ["I-125", "I-125 (67110)", "I-125 (6711 or AgX100)", "I-125 (200)"])
 def test_an_unnamed_model_is_asked_for(seedplan, tmp_path, isotope):
     expected = figures(seedplan)
     save(seed_plan(isotope), tmp_path / "RP.dcm")
@@ -76,6 +79,8 @@ def test_overriding_the_plan_warns(seedplan):
         ({"ApplicationSetupSequence": [], "FractionGroupSequence": []}, "no seeds"),
         ({"FractionGroupSequence": [item(NumberOfBrachyApplicationSetups=19)]}, "cut short"),
         ({"SourceSequence": []}, "does not describe"),
+        ({"SourceSequence": [item(SourceNumber=1), item(SourceNumber=1)]}, "two sources"),
+        ({"seeds": SEEDS + SEEDS}, "listed twice"),
     ],
 )
 def test_refusals_name_the_cause(seedplan, tmp_path, attributes, cause):
@@ -116,6 +121,64 @@ def test_the_prescription_is_assumed_only_for_iodine(seedplan, tmp_path):
     assert "--prescription" in seedplan.refuses("evaluate", "RS.dcm", "RP.dcm")
     save(seed_plan("Pd-103 (200)", DoseReferenceSequence=[item(TargetPrescriptionDose=125)]), tmp_path / "RP.dcm")
     assert seedplan.json("evaluate", "RS.dcm", "RP.dcm", "--json")["prescription_gy"] == 125
+
+
+def prescription(gy, description, **attributes):
+    return item(TargetPrescriptionDose=gy, DoseReferenceDescription=description, **attributes)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("gland", [prescription(145, "Prostate"), prescription(145, "A", ReferencedROINumber=1)])
+def test_a_boost_is_not_taken_for_the_prescription(seedplan, tmp_path, order, gland):
+    save(seed_plan(DoseReferenceSequence=[prescription(217.5, "Lesion"), gland][::order]), tmp_path / "RP.dcm")
+    done = seedplan("evaluate", "RS.dcm", "RP.dcm", "--json")
+    assert json.loads(done.stdout)["prescription_gy"] == 145
+    assert "taking 145 Gy" in done.stderr
+
+
+def test_prescriptions_with_nothing_to_choose_by(seedplan, tmp_path):
+    save(seed_plan(DoseReferenceSequence=[prescription(160, "A"), prescription(145, "B")]), tmp_path / "RP.dcm")
+    assert "choose with --prescription" in seedplan.refuses("evaluate", "RS.dcm", "RP.dcm")
+    for typed in ("145Gy", "14500 cGy"):
+        assert seedplan.json("evaluate", "RP.dcm", "--prescription", typed, "--json")["prescription_gy"] == 145
+
+
+def test_an_early_assay_is_warned_of_and_decays_to_the_implant(seedplan, tmp_path):
+    expected = figures(seedplan)["target"]
+    plan = seed_plan(RTPlanDate="20200301")
+    plan.SourceSequence[0].SourceStrengthReferenceDate = "20200209"
+    plan.SourceSequence[0].ReferenceAirKermaRate = round(0.9 * 2 ** (21 / 59.4), 6)
+    save(plan, tmp_path / "RP.dcm")
+    assert "21 days before the plan" in seedplan(*EVALUATE).stderr
+    assert figures(seedplan, "--implant-date", "2020-03-01")["target"] == pytest.approx(expected, abs=0.02)
+    for wrong in ("01/03/2020", "2020-02-30"):
+        assert "is not a date" in seedplan.refuses(*EVALUATE, "--implant-date", wrong)
+
+
+def test_sources_of_different_dates_are_decayed_to_one(seedplan, tmp_path):
+    plan = seed_plan()
+    plan.SourceSequence.append(copy.deepcopy(plan.SourceSequence[0]))
+    plan.SourceSequence[0].SourceStrengthReferenceDate = "20200301"
+    plan.SourceSequence[1].SourceStrengthReferenceDate = "20200220"
+    plan.SourceSequence[1].SourceNumber = plan.ApplicationSetupSequence[0].ChannelSequence[0].ReferencedSourceNumber = 2
+    save(plan, tmp_path / "RP.dcm")
+    done = seedplan("evaluate", "RP.dcm", "--json")
+    assert "dated from 2020-02-20 to 2020-03-01" in done.stderr
+    assert json.loads(done.stdout)["total_strength_u"] == pytest.approx(0.9 * (17 + 2 ** (-10 / 59.4)), abs=1e-3)
+
+
+def test_what_changes_the_meaning_of_the_figures_is_warned_of(seedplan, tmp_path):
+    plan = seed_plan(seeds=SEEDS + SEEDS[:1])
+    plan.FractionGroupSequence[0].NumberOfFractionsPlanned = 3
+    plan.PatientID = "another"
+    save(plan, tmp_path / "RP.dcm")
+    contours = structure_set()
+    for contour in contours.ROIContourSequence[0].ContourSequence:
+        contour.add_new(0x30060044, "DS", 2)
+    save(contours, tmp_path / "RS.dcm")
+    warnings = seedplan(*EVALUATE).stderr
+    for part in ("3 fractions", "another patient ID", "1 of its 19 seeds repeat", "ContourSlabThickness of 2 mm"):
+        assert part in warnings
 
 
 def test_other_rois_are_measured_on_request(seedplan, tmp_path):

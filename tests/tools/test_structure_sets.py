@@ -1,5 +1,7 @@
 """Reading what clinics export."""
 
+import csv
+import json
 import math
 
 import pytest
@@ -52,6 +54,7 @@ def test_a_contour_too_long_for_an_explicit_vr(seedplan):
         ("Ουρήθρα", "iso8859-7", "ISO_IR 126"),
         ("Cœur", "iso8859-15", "ISO_IR 203"),
         ("前列腺", "gb18030", "GB18030"),
+        ("ｾﾞﾝﾘﾂｾﾝ", "shift-jis", "ISO_IR 13"),
         ("前立腺", "iso2022-jp", "\\ISO 2022 IR 87"),
     ],
 )
@@ -65,6 +68,11 @@ def test_character_sets(seedplan, name, codec, charset):
         pytest.param(CUBE[5:] + CUBE[4::-1], 8, id="unsorted"),
         pytest.param([contour + contour[:1] for contour in CUBE], 8, id="first point repeated"),
         pytest.param(CUBE + CUBE, 8, id="saved twice"),
+        pytest.param(CUBE + [(c[1:] + c[:1])[::-1] for c in CUBE], 8, id="saved twice, rewound"),
+        pytest.param([*CUBE, square(28, 0.5), square(48, 0.5)], 8.004, id="specks"),
+        pytest.param([square(z, 5, x=30 * (z > 3)) for z in (0, 2, 8, 10)], 0.8, id="two lesions"),
+        pytest.param([square(z, 5) for z in (0, 2, 8, 10)], 1.2, id="skipped planes"),
+        pytest.param([square(z) for z in (0, 2, 4, 6, 20, 45)], 4.8, id="two lone planes"),
         pytest.param(CUBE + [square(z + 0.001, 5) for z in range(0, 20, 2)], 6, id="hole"),
         pytest.param(CUBE + [square(z, 5, x=30) for z in range(0, 20, 2)], 10, id="island"),
         pytest.param(CUBE + [square(z) for z in range(50, 60, 2)], 12, id="two parts along z"),
@@ -81,6 +89,107 @@ def test_volumes(seedplan, contours, volume_cc):
 
 def test_a_single_plane_takes_the_spacing_of_the_others(seedplan):
     assert structures(seedplan, [("a", CUBE), ("b", CUBE[:1])])[1]["volume_cc"] == pytest.approx(0.8)
+
+
+def test_lesions_take_their_thickness_from_the_whole_file(seedplan):
+    lesions = [square(0, 5), square(10, 5, x=30)]
+    slanting = [square(z, 1, x=0.75 * z) for z in range(0, 20, 4)]
+    listed = structures(seedplan, [("a", CUBE), ("b", lesions), ("c", slanting)])
+    assert [roi["volume_cc"] for roi in listed] == pytest.approx([8, 0.4, 0.08])
+
+
+@pytest.mark.parametrize(
+    ("extra", "warning"),
+    [
+        ([square(30, 0.5), square(50, 0.5)], "2 stray specks"),
+        ([circle(30, 12)], "continue there"),
+        ([circle(50, 12)], "separate parts"),
+        ([circle(10, 8, x=15)], "overlap at z = 10.0"),
+    ],
+)
+def test_doubtful_contours_get_a_warning(seedplan, extra, warning):
+    (name, gland), *organs = small_pelvis()
+    assert warning in seedplan("inspect", write(seedplan, [(name, gland + extra), *organs])).stderr
+
+
+def test_a_speck_changes_neither_the_plan_nor_its_depths(seedplan):
+    (name, gland), *organs = small_pelvis()
+    lists = []
+    for specks in ([], [square(45, 0.5, x=9)]):
+        path = write(seedplan, [(name, gland + specks), *organs])
+        seedplan.solve(path, *QUICK, "--deterministic", "--loading-list", "list.csv")
+        lists.append(list(csv.reader((seedplan.folder / "list.csv").read_text().splitlines())))
+    assert len(lists[0]) > 1
+    assert lists[0] == lists[1]
+
+
+def block(axis, low, high, rewound=False):
+    """A box as contours across an axis, 2 mm apart."""
+    a, b = (i for i in range(3) if i != axis)
+    corners = [(low[a], low[b]), (high[a], low[b]), (high[a], high[b]), (low[a], high[b])][:: -1 if rewound else 1]
+    return [[(*c[:axis], at, *c[axis:]) for c in corners] for at in range(low[axis] + 1, high[axis], 2)]
+
+
+@pytest.mark.parametrize(("axis", "rewound"), [(0, False), (0, True), (1, False), (1, True)])
+def test_sagittal_and_coronal_contours_keep_the_patients_directions(seedplan, axis, rewound):
+    rois = [
+        ("Prostate", block(axis, (-12, -10, 0), (12, 10, 30), rewound)),
+        ("Rectum", block(2, (-8, 20, 0), (8, 30, 30))),
+    ]
+    flags = ("--margin", 4, "--rectal-margin", 0, "--max-needles", 1, "--min-seeds", 2, "--save-case", "case.json")
+    seeds = seedplan.solve(write(seedplan, rois), *QUICK, *flags)["seeds"]
+    assert len({tuple(seed["xyz_mm"][:2]) for seed in seeds}) == 1
+    outlines = json.loads((seedplan.folder / "case.json").read_text())["target_outlines"]
+    ys = [y for outline in outlines for _, y in outline["polygon_mm"]]
+    assert (min(ys), max(ys)) == pytest.approx((-14, 10), abs=0.7)
+
+
+@pytest.mark.parametrize(("syntax", "declared"), [("implicit", "explicit"), ("explicit", "implicit")])
+def test_a_header_that_names_the_wrong_encoding(seedplan, syntax, declared):
+    assert structures(seedplan, [("a", CUBE)], syntax=syntax, declared=declared)[0]["volume_cc"] == 8
+
+
+def test_decimal_commas(seedplan):
+    whole = structure_set([("a", [square(z, 10.5) for z in (0, 2)])])
+    (seedplan.folder / "RS.dcm").write_bytes(whole.replace(b".5000", b",5000"))
+    assert seedplan.json("inspect", "RS.dcm", "--json")["structures"][0]["volume_cc"] == pytest.approx(1.764)
+    (seedplan.folder / "RS.dcm").write_bytes(whole.replace(b"\\", b","))
+    assert "comma" in seedplan.refuses("inspect", "RS.dcm")
+
+
+@pytest.mark.parametrize(
+    ("femur", "numbers", "cause"),
+    [
+        ([*CUBE, [*square(20)[:3], (0, 0)]], None, "11 coordinates"),
+        (CUBE, [1, 2, 3, 5, 5], "two ROIs have the number 5"),
+    ],
+)
+def test_a_flaw_stops_only_the_use_of_its_roi(seedplan, femur, numbers, cause):
+    path = write(seedplan, [*small_pelvis(), ("Femur_L", femur), ("Femur_R", CUBE)], numbers=numbers)
+    listing = seedplan("inspect", path, "--json")
+    assert cause in listing.stderr
+    assert json.loads(listing.stdout)["structures"][3]["volume_cc"] is None
+    assert cause in seedplan("solve", path, *QUICK, "-o", "plan.json").stderr
+    assert cause in seedplan.refuses("evaluate", path, "plan.json", "--metric", "Femur_L D2cc")
+
+
+def test_a_flawed_gland_is_not_passed_over_for_another_target(seedplan):
+    path = write(seedplan, [("Prostate", [square(0, x=math.nan)]), ("PTV", CUBE)])
+    assert '"Prostate" cannot be used' in seedplan.refuses("solve", path, "-o", "plan.json")
+
+
+def test_standard_names(seedplan):
+    names = ["SeminalVes", "Rectal_Wall", "PTV_14500", "Rectum", "Urethra_Prostatc", "Prostate"]
+    roles = [roi["role"] for roi in structures(seedplan, [(name, CUBE) for name in names])]
+    assert roles == [None, None, None, "rectum", "urethra", "target"]
+
+
+def test_spacings_take_units_and_a_slip_is_named(seedplan):
+    path = write(seedplan, small_pelvis())
+    for flag in ("--template-spacing", "--plane-spacing"):
+        assert "0.5 cm is 5" in seedplan.refuses("solve", path, flag, 0.5, "-o", "plan.json")
+    plans = [seedplan.solve(path, *QUICK, "--deterministic", *f) for f in ([], ["--template-spacing", "0.5cm"])]
+    assert plans[0]["seeds"] == plans[1]["seeds"]
 
 
 @pytest.mark.parametrize(("syntax", "delimited"), [("implicit", False), ("explicit", True)])

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "brachy/anatomy/geometry.hpp"
+#include "brachy/base/limits.hpp"
 #include "brachy/base/words.hpp"
 #include "brachy/case/needle_template.hpp"
 #include "brachy/case/needles.hpp"
@@ -73,11 +74,12 @@ PlanInput::PlanInput(const std::string& path, const Warn& warn) : saved_{.origin
     for (const PlacedSeed& seed : rt_plan_->seeds) saved_.seeds.push_back({.type = seed.type, .xyz_mm = seed.xyz_mm});
     return;
   }
-  std::string text = read_text_file(path);
+  const std::string bytes = read_bytes(path, limits::kTextFileBytes);
+  std::string text = decode_text(bytes, path);
   if (is_peer_solution(text)) {
     peer_solution_ = std::move(text);
   } else {
-    saved_ = parse_plan(text, path, warn);
+    saved_ = parse_plan(bytes, path, warn);
   }
 }
 

@@ -7,6 +7,7 @@
 
 #include "brachy/anatomy/geometry.hpp"
 #include "brachy/anatomy/margin.hpp"
+#include "brachy/anatomy/parts.hpp"
 #include "brachy/anatomy/sampling.hpp"
 #include "brachy/case/blocking.hpp"
 #include "brachy/case/case_builder.hpp"
@@ -90,6 +91,31 @@ TEST_CASE("a margin grows a cube as Steiner's formula says") {
   CHECK(!contains(ring, {4, 0, 15}));
 }
 
+TEST_CASE("each direction can have its own margin") {
+  const Structure cube = prism_of({square_at(0, 0, 15)}, 15);
+  const Structure grown = with_margin(
+      cube, {.posterior_mm = 1, .anterior_mm = 2, .left_mm = 3, .right_mm = 4, .superior_mm = 5, .inferior_mm = 6});
+  const Vec3 middle{0, 0, 15};
+  for (const Vec3 to_face : {Vec3{0, 16, 0}, {0, -17, 0}, {18, 0, 0}, {-19, 0, 0}, {0, 0, 20}, {0, 0, -21}}) {
+    CHECK(contains(grown, middle + 0.995 * to_face));
+    CHECK(!contains(grown, middle + 1.005 * to_face));
+  }
+  CHECK(volume_cc(with_margin(cube, {.inferior_mm = 5})) == doctest::Approx(0.9 * 35).epsilon(0.005));
+}
+
+TEST_CASE("specks move neither the template nor a margin") {
+  const Structure clean = prism_of({square_at(0, 0, 15)}, 15);
+  Structure specked = clean;
+  specked.slices[3].polygons.push_back(square_at(40, 0, 0.5));
+  specked.slices.push_back({50, 49, 51, {square_at(3, 3, 0.5)}});
+  CHECK(build_case({specked}).positions_mm == build_case({clean}).positions_mm);
+  CHECK(volume_cc(with_margin(specked, {4, 4})) == volume_cc(with_margin(clean, {4, 4})));
+
+  Structure tapering = clean;
+  for (const double z : {31, 33, 35, 37}) tapering.slices.push_back({z, z - 1, z + 1, {square_at(0, 0, 0.5)}});
+  CHECK(without_specks(tapering).slices.size() == tapering.slices.size());
+}
+
 TEST_CASE("organs are known by their names in many languages") {
   using enum Organ;
   for (const char* name : {"PROSTATE", "Próstata", "prostaat", "ПРОСТАТА", "Προστάτης", "Gruczoł krokowy"}) {
@@ -107,6 +133,7 @@ TEST_CASE("organs are known by their names in many languages") {
   CHECK(name_fit("Prostatic urethra", target) == NameFit::doubtful);
   CHECK(name_fit("evit_rectum", rectum) == NameFit::doubtful);
   CHECK(name_fit("RectalWall", rectum) == NameFit::doubtful);
+  CHECK(name_fit("Urethra_Prostatc", urethra) == NameFit::close);
   CHECK(name_fit("Ureter", urethra) == NameFit::none);
   CHECK(name_fit("Correction", rectum) == NameFit::none);
   CHECK(name_fit("", target) == NameFit::none);
