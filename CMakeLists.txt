@@ -47,7 +47,8 @@ function(seedplan_layer name)
   target_link_libraries(seedplan_${name} PUBLIC seedplan_settings ${ARGN})
 endfunction()
 
-seedplan_layer(brachy PRIVATE TBB::tbb Eigen3::Eigen nlohmann_json::nlohmann_json DCMTK::dcmdata Iconv::Iconv)
+seedplan_layer(brachy PRIVATE TBB::tbb Eigen3::Eigen nlohmann_json::nlohmann_json DCMTK::dcmdata Iconv::Iconv
+  seedplan_nifti)
 target_include_directories(seedplan_brachy SYSTEM PRIVATE ${DCMTK_INCLUDE_DIRS})
 seedplan_layer(heuristics seedplan_brachy PRIVATE PkgConfig::Highway)
 seedplan_layer(lp seedplan_brachy PRIVATE PkgConfig::Clp PkgConfig::Highway Eigen3::Eigen)

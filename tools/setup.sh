@@ -2,10 +2,10 @@
 # What tools/demo, tools/check and .ci/run share. They source it from the root of the repository.
 
 build_packages=(g++ cmake ninja-build pkg-config libtbb-dev libeigen3-dev coinor-libclp-dev libcli11-dev doctest-dev
-  libdcmtk-dev nlohmann-json3-dev libfmt-dev libhwy-dev)
+  libdcmtk-dev nlohmann-json3-dev libfmt-dev libhwy-dev libnifti2-dev zlib1g-dev)
 # shellcheck disable=SC2034
 test_packages=(python3-pytest python3-pytest-xdist python3-numpy python3-pydicom python3-matplotlib dicom3tools
-  coinor-cbc glpk-utils make)
+  coinor-cbc glpk-utils make python3-dev pybind11-dev python3-nibabel)
 # shellcheck disable=SC2034
 sanitizer_options=(-DCMAKE_BUILD_TYPE=None "-DCMAKE_CXX_FLAGS=-Og -g1 -D_GLIBCXX_ASSERTIONS"
   -DSEEDPLAN_FILES_PER_UNIT=0 -DSEEDPLAN_MPI=OFF -DSEEDPLAN_INSTALL=OFF)
