@@ -11,6 +11,7 @@
 #include "brachy/case/needles.hpp"
 #include "brachy/evaluation/dose.hpp"
 #include "brachy/evaluation/hot_spots.hpp"
+#include "brachy/evaluation/robustness.hpp"
 #include "brachy/problem/objective.hpp"
 
 namespace seedplan {
@@ -215,7 +216,10 @@ Evaluation evaluate(const Case& input, std::span<const PlacedSeed> planned, cons
     meter.measure(parse_measure(usual));
   }
   for (const Measure& measure : request.measures) meter.measure(measure);
-  for (const Goal& goal : request.goals) result.goals.push_back({goal, meter.measure(goal.measure)});
+  for (const Goal& goal : request.goals) {
+    result.goals.push_back({goal, goal.measure.displaced ? displaced_means(input, planned, {&goal.measure, 1}).front()
+                                                         : meter.measure(goal.measure)});
+  }
   result.structures = meter.take();
   if (request.brief) return result;
 

@@ -202,10 +202,6 @@ std::optional<Model> model_for(const PlanInput& file, const LoadedCase& loaded) 
 
 Judgement place_plans(const CaseSource* source, std::span<const PlanInput> files, RunSettings settings,
                       const Warn& warn) {
-  for (const char* name : {"needle-sd", "seed-sd"}) {
-    if (settings.given(name) && !settings.figures.trials)
-      throw InputError(fmt::format("--{} goes with --robustness TRIALS", name));
-  }
   const PlanInput& leader = leading_plan(files);
   if (source != nullptr) settings.set_missing(case_settings_of(leader.saved()), topic::kCase);
   Judgement result{source != nullptr ? case_to_judge_in(*source, settings, leader, warn)
@@ -235,6 +231,7 @@ void judge_plans(Judgement& judgement, const Warn& warn) {
   for (std::size_t i = 0; i < judgement.plans.size(); ++i) {
     JudgedPlan& plan = judgement.plans[i];
     plan.evaluation = evaluate(plan.input, plan.planned, {loaded.goals, figures.measures});
+    check_plan(plan);
     warn_of_dose(plan.evaluation, plan.name, warn);
     if (judgement.model && !plan.input.positions_mm.empty()) {
       plan.score = score_in_model(plan, *judgement.model);
@@ -251,9 +248,9 @@ void judge_plans(Judgement& judgement, const Warn& warn) {
     }
     if (!figures.trials) continue;
     if (plan.evaluation.structures.empty()) throw InputError("--robustness needs contours, and the input has none");
-    plan.robustness =
-        test_robustness(plan.input, plan.planned, loaded.goals,
-                        {*figures.trials, figures.errors, loaded.settings.solver.solve_options().rng_seed});
+    plan.robustness = test_robustness(
+        plan.input, plan.planned, loaded.goals,
+        {*figures.trials, plan.input.placement_errors, loaded.settings.solver.solve_options().rng_seed});
   }
 }
 

@@ -93,6 +93,7 @@ std::string write_plan_outputs(const OutputRequest& request, const Case& input, 
   JudgedPlan judged{.name = "Plan", .input = input, .planned = planned_seeds(input, plan.seeds), .solved = plan};
   with_threads(thread_count(static_cast<int>(plan.stats.threads.size())), [&] {
     judged.evaluation = evaluate(input, judged.planned, {.goals = run.goals, .brief = request.report.empty()});
+    check_plan(judged);
     write_outputs(request, {&judged, 1}, run, warn);
   });
   if (input.implanted.empty()) warn_of_empty_plan(plan, warn);

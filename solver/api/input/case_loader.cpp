@@ -66,6 +66,7 @@ void lay_out(LoadedCase& loaded, Anatomy anatomy, Purpose purpose, const Warn& w
 /// The ROIs beyond the three organs that any setting names.
 std::vector<std::string> other_rois(const RunSettings& settings) {
   std::vector<std::string> names = settings.groups.regions();
+  names.insert(names.end(), settings.rules.regions().begin(), settings.rules.regions().end());
   for (const Measure& measure : settings.figures.measures) names.push_back(measure.structure);
   for (const Goal& goal : settings.model.goals) names.push_back(goal.measure.structure);
   return names;
@@ -100,6 +101,7 @@ void take_case(LoadedCase& loaded, const Case& input, Purpose purpose, const War
 
 LoadedCase begin_case(const CaseSource& source, const RunSettings& settings, Purpose purpose, const Warn& warn) {
   LoadedCase loaded{.settings = settings, .origin = source.origin};
+  loaded.settings.take_preset(!std::holds_alternative<Case>(source.content), loaded.notes);
   if (const auto* set = std::get_if<StructureSet>(&source.content)) {
     take_structure_set(loaded, *set, purpose, warn);
   } else if (const auto* anatomy = std::get_if<Anatomy>(&source.content)) {
@@ -124,7 +126,7 @@ void apply_settings(LoadedCase& loaded, const Warn& warn) {
     loaded.input.prescription_gy = *settings.dose.prescription_gy;
     warn_of_prescription(*settings.dose.prescription_gy, warn);
   }
-  loaded.goals = settings.model.goals;
+  loaded.goals = settings.apply_goals_and_errors(loaded.input, warn);
   for (const Goal& goal : settings.model.goals) {
     if (find_structure(loaded.input.anatomy, goal.measure.structure) == nullptr && warn) {
       warn(fmt::format("the goal {} cannot be judged: there are no such contours", in_quotes(goal.text())));
@@ -132,7 +134,7 @@ void apply_settings(LoadedCase& loaded, const Warn& warn) {
   }
   if (!loaded.input.positions_mm.empty())
     loaded.paper_only_flag = settings.groups.apply(loaded.input, settings.contours.geometry);
-  settings.rules.apply(loaded.input, warn);
+  settings.rules.apply(loaded.input, loaded.is_from_contours, warn);
 }
 
 }  // namespace
