@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <span>
 #include <utility>
 
 #include "brachy/anatomy/geometry.hpp"
@@ -240,7 +241,10 @@ bool has_outline(const Slice& slice, const Polygon& polygon) {
   constexpr double kSameVertexMm = 1e-3;
   const auto is_same = [](Vec2 a, Vec2 b) { return std::abs(a.x - b.x) + std::abs(a.y - b.y) < kSameVertexMm; };
   const std::size_t count = polygon.size();
-  return std::ranges::any_of(slice.polygons, [&](const Polygon& other) {
+  // The limit keeps a crowded plane from taking quadratic time.
+  constexpr std::size_t kMostCompared = 2'000;
+  const std::span compared(slice.polygons.data(), std::min(slice.polygons.size(), kMostCompared));
+  return std::ranges::any_of(compared, [&](const Polygon& other) {
     if (other.size() != count || count == 0) return false;
     const auto first = std::ranges::find_if(other, [&](Vec2 vertex) { return is_same(vertex, polygon.front()); });
     const auto matches = [&](std::size_t stride) {

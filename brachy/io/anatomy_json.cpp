@@ -48,6 +48,12 @@ Polygon read_polygon(const JsonField& field) {
   return polygon;
 }
 
+// The loops of a figure of eight cancel in the signed area.
+bool encloses_area(const Polygon& polygon) {
+  constexpr double kLeastAreaMm2 = 1e-9;
+  return std::abs(signed_area_mm2(polygon)) >= kLeastAreaMm2 || area_mm2({.polygons = {polygon}}) >= kLeastAreaMm2;
+}
+
 std::vector<Slice> read_slices(const JsonField& outlines) {
   std::map<long long, Slice> planes;
   bool has_warned = false;
@@ -55,7 +61,7 @@ std::vector<Slice> read_slices(const JsonField& outlines) {
     outline.expect_keys({"z_mm", "polygon_mm", "slab_mm"});
     const double z_mm = outline["z_mm"].number(-limits::kCoordinateMm, limits::kCoordinateMm);
     Polygon polygon = read_polygon(outline["polygon_mm"]);
-    if (polygon.size() < 3 || area_mm2({.polygons = {polygon}}) < 1e-9) {
+    if (polygon.size() < 3 || !encloses_area(polygon)) {
       if (!std::exchange(has_warned, true)) outline.warn("outlines without an area, such as this one, are ignored");
       continue;
     }

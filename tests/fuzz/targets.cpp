@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "brachy/anatomy/geometry.hpp"
+#include "brachy/anatomy/parts.hpp"
 #include "brachy/evaluation/goal.hpp"
 #include "brachy/io/case_file.hpp"
 #include "brachy/io/dicom/organs.hpp"
@@ -113,6 +114,7 @@ void fuzz_typed_value(std::string_view bytes) {
 void fuzz_structure_set(std::string_view bytes) {
   const ChosenAnatomy chosen = choose_anatomy(read_structure_set(as_file(bytes)), {}, ignore_warning);
   insist(std::isfinite(volume_cc(chosen.anatomy.target.value())), "a volume is not finite");
+  insist(!without_specks(*chosen.anatomy.target).slices.empty(), "a target is all specks");
 }
 
 void fuzz_rt_plan(std::string_view bytes) {
@@ -120,6 +122,8 @@ void fuzz_rt_plan(std::string_view bytes) {
   for (const PlacedSeed& seed : plan.seeds) {
     insist(std::isfinite(length(seed.xyz_mm) + plan.sources.at(seed.type).strength_u), "a seed is not finite");
   }
+  prescription_for(plan, nullptr);
+  insist(sources_at_implant(plan, {}, ignore_warning).size() == plan.sources.size(), "a source is lost in decay");
 }
 
 // This also reaches the parser of every option that shapes a case or a solve.
@@ -155,14 +159,17 @@ const std::vector<FuzzTarget>& fuzz_targets() {
       {"case", fuzz_case, [] { return Examples{case_json(fixture_case()).dump_line()}; }},
       {"plan", fuzz_plan,
        [] {
-         return Examples{read_text_file(fixture_path("plan-v1.json")), "position;type;x;y;z\n1;2;0,5;-10;0\n"};
+         return Examples{read_text_file(fixture_path("plan-v1.json")), "position;type;x;y;z\n1;2;0,5;-10;0\n",
+ "x_mm,y_mm,depth_mm,seeds,seed_offsets_mm,seed_types\n0,0,0,2,0.0 5.0,0 0\n"};
        }},
       {"source", fuzz_source, [] { return Examples{read_text_file(fixture_path("source-v1.json"))}; }},
       {"points", fuzz_points, [] { return Examples{"Title\n\"x (cm)\",y_mm,z\r\n1.5,\"2,5\",-3e1\n"}; }},
       {"solution", fuzz_solution,
        [] {
          return Examples{"Optimal - objective value 3\n  0 x0 1 0\n  5 x5 1 0\n",
-                         "solution status: optimal solution found\nobjective value: 3\nx1 1 (obj:0)\n"};
+                         "solution status: optimal solution found\nobjective value: 3\nx1 1 (obj:0)\n",
+ "Objective 5\n# Columns -1\nx0 1 0\nObjective 3\n# Columns -1\nx1 1 1\n",
+ "Columns\n Index Status Lower Upper Primal Name\n 0 0 1 1 x0\nRows\nModel status: Optimal\n"};
        }},
       {"typed-value", fuzz_typed_value,
        [] {

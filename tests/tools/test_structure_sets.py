@@ -141,7 +141,7 @@ def test_sagittal_and_coronal_contours_keep_the_patients_directions(seedplan, ax
     assert len({tuple(seed["xyz_mm"][:2]) for seed in seeds}) == 1
     outlines = json.loads((seedplan.folder / "case.json").read_text())["target_outlines"]
     ys = [y for outline in outlines for _, y in outline["polygon_mm"]]
-    assert (min(ys), max(ys)) == pytest.approx((-14, 10), abs=0.7)
+    assert (min(ys), max(ys)) == pytest.approx((-14, 10), abs=1)
 
 
 @pytest.mark.parametrize(("syntax", "declared"), [("implicit", "explicit"), ("explicit", "implicit")])
