@@ -107,6 +107,8 @@ std::vector<PointGroup> paper_groups(const Anatomy& anatomy, const Structure& ta
   PointGroup urethra{.kind = PointKind::urethra, .lower = {0.9}, .upper = {1.1}};
   PointGroup contour{.kind = PointKind::contour, .lower = {1}, .upper = {1.5}};
   PointGroup uniformity{.kind = PointKind::uniformity, .lower = {1}, .upper = {1.5}};
+  const Structure urethra_body = without_specks(anatomy.urethra.value_or(Structure{}));
+  const Structure rectum_body = without_specks(anatomy.rectum.value_or(Structure{}));
   const Box box = bounding_box(target);
   const double middle_x = (box.low.x + box.high.x) / 2;
   const Vec2 middle_hole{middle_x - std::remainder(middle_x - lattice.origin.x, lattice.spacing), lattice.origin.y};
@@ -114,15 +116,14 @@ std::vector<PointGroup> paper_groups(const Anatomy& anatomy, const Structure& ta
     const Slice* gland = slice_at(target, z);
     if (gland == nullptr) continue;
     const auto add = [z](PointGroup& group, Vec2 point) { group.points_mm.push_back({point.x, point.y, z}); };
-    const auto slice_of = [z](const std::optional<Structure>& organ) { return organ ? slice_at(*organ, z) : nullptr; };
     for (const Vec2 point : points_on_outline(*gland, geometry.contour_spacing_mm)) add(contour, point);
     for (const Vec2 point : uniformity_points(*gland, lattice, middle_hole, geometry.point_spacing_mm)) {
       add(uniformity, point);
     }
     if (std::ranges::count(lattice.planes, z) == 0) continue;
-    if (const Slice* slice = slice_of(anatomy.urethra)) add(urethra, centroid(*slice));
+    if (const Slice* slice = slice_at(urethra_body, z)) add(urethra, centroid(*slice));
     // The side that faces the gland is the anterior one, however the patient lies.
-    if (const Slice* slice = slice_of(anatomy.rectum)) add(rectum, nearest_on_outline(*slice, centroid(*gland)));
+    if (const Slice* slice = slice_at(rectum_body, z)) add(rectum, nearest_on_outline(*slice, centroid(*gland)));
   }
   std::vector<PointGroup> groups{std::move(rectum), std::move(urethra), std::move(contour), std::move(uniformity)};
   std::erase_if(groups, [](const PointGroup& group) { return group.points_mm.empty(); });

@@ -160,7 +160,7 @@ const std::vector<FuzzTarget>& fuzz_targets() {
       {"plan", fuzz_plan,
        [] {
          return Examples{read_text_file(fixture_path("plan-v1.json")), "position;type;x;y;z\n1;2;0,5;-10;0\n",
- "x_mm,y_mm,depth_mm,seeds,seed_offsets_mm,seed_types\n0,0,0,2,0.0 5.0,0 0\n"};
+                         "x_mm,y_mm,depth_mm,seeds,seed_offsets_mm,seed_types\n0,0,0,2,0.0 5.0,0 0\n"};
        }},
       {"source", fuzz_source, [] { return Examples{read_text_file(fixture_path("source-v1.json"))}; }},
       {"points", fuzz_points, [] { return Examples{"Title\n\"x (cm)\",y_mm,z\r\n1.5,\"2,5\",-3e1\n"}; }},
@@ -168,8 +168,8 @@ const std::vector<FuzzTarget>& fuzz_targets() {
        [] {
          return Examples{"Optimal - objective value 3\n  0 x0 1 0\n  5 x5 1 0\n",
                          "solution status: optimal solution found\nobjective value: 3\nx1 1 (obj:0)\n",
- "Objective 5\n# Columns -1\nx0 1 0\nObjective 3\n# Columns -1\nx1 1 1\n",
- "Columns\n Index Status Lower Upper Primal Name\n 0 0 1 1 x0\nRows\nModel status: Optimal\n"};
+                         "Objective 5\n# Columns -1\nx0 1 0\nObjective 3\n# Columns -1\nx1 1 1\n",
+                         "Columns\n Index Status Lower Upper Primal Name\n 0 0 1 1 x0\nRows\nModel status: Optimal\n"};
        }},
       {"typed-value", fuzz_typed_value,
        [] {

@@ -103,13 +103,18 @@ TEST_CASE("each direction can have its own margin") {
   CHECK(volume_cc(with_margin(cube, {.inferior_mm = 5})) == doctest::Approx(0.9 * 35).epsilon(0.005));
 }
 
-TEST_CASE("specks move neither the template nor a margin") {
+TEST_CASE("specks move neither the template, a margin nor an organ's points") {
   const Structure clean = prism_of({square_at(0, 0, 15)}, 15);
   Structure specked = clean;
   specked.slices[3].polygons.push_back(square_at(40, 0, 0.5));
   specked.slices.push_back({50, 49, 51, {square_at(3, 3, 0.5)}});
   CHECK(build_case({specked}).positions_mm == build_case({clean}).positions_mm);
   CHECK(volume_cc(with_margin(specked, {4, 4})) == volume_cc(with_margin(clean, {4, 4})));
+
+  Structure rectum = prism_of({square_at(0, 35, 10)}, 15);
+  for (Slice& slice : rectum.slices) slice.polygons.push_back(square_at(0, 17, 0.5));
+  const Case input = build_case({.target = clean, .rectum = rectum});
+  CHECK(group_of_kind(input, PointKind::rectum).points_mm.at(0).y == 25);
 
   Structure tapering = clean;
   for (const double z : {31, 33, 35, 37}) tapering.slices.push_back({z, z - 1, z + 1, {square_at(0, 0, 0.5)}});
