@@ -106,6 +106,8 @@ std::vector<SectionRow> section_rows(const Structure& structure, Vec3 up, Vec3 n
     const auto at = [&](double part) { return std::lerp(low, high, part / count); };
     for (int i = 0; i < count; ++i) {
       rows.push_back({at(i), at(i + 1), crossings(slice, at(i + 0.5) * up.y + height * normal.y)});
+      // Rounding errors differ with the winding, and would be enough to steer a search to another plan.
+      for (double& x : rows.back().ends) x = std::round(x * 0x1p20) / 0x1p20;
     }
   }
   rows.emplace_back();

@@ -41,7 +41,8 @@ std::vector<SavedSeed> read_saved_seeds(const JsonField& field, std::size_t type
 SavedPlan read_saved_plan(const JsonField& file) {
   file.expect_format("seedplan-plan", 1);
   file.expect_keys({"format", "version", "program", "model", "norm", "status", "penalty", "bound", "prescription_gy",
-                    "seed_types", "seeds", "implanted", "changes", "advice", "origin", "settings", "stats"});
+                    "seed_types", "seeds", "implanted", "changes", "needle_changes", "advice", "origin", "settings",
+                    "stats"});
   SavedPlan plan{.contours = read_origin(file)};
   if (const auto types = file.find("seed_types")) plan.seed_types = read_seed_types(*types);
   const std::size_t types = plan.seed_types.empty() ? limits::kSeedTypes : plan.seed_types.size();

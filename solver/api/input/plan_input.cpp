@@ -108,8 +108,9 @@ void PlanInput::warn_of_other_case(const Case& input, const Warn& warn) const {
   const std::string& own_set = rt_plan_ ? rt_plan_->references.structure_set_uid : saved_.contours.structure_set_uid;
   if (are_other_uids(own_set, contours.structure_set_uid)) {
     warn(fmt::format("{}: it was made for another structure set; is the plan for these contours?", saved_.origin));
+    return;
   }
-  if ((!own_set.empty() && !contours.structure_set_uid.empty()) || input.positions_mm.empty()) return;
+  if (input.positions_mm.empty()) return;
   const auto is_elsewhere = [&](const SavedSeed& seed) {
     return seed.position && seed.xyz_mm &&
            (*seed.position >= std::ssize(input.positions_mm) ||
