@@ -25,6 +25,11 @@ struct ThreadStats {
   std::int64_t nodes = 0;
 };
 
+struct RankStats {
+  std::int64_t nodes = 0;
+  double busy_seconds = 0;  ///< Summed over its threads.
+};
+
 struct SolveStats {
   double seconds = 0;
   std::int64_t nodes = 0;
@@ -33,6 +38,7 @@ struct SolveStats {
   std::map<std::string, double> component_seconds;  ///< Summed over the threads.
   std::map<std::string, double> counters;           ///< Such as cuts, LP solves and the critical path.
   std::vector<ThreadStats> threads;
+  std::vector<RankStats> ranks;  ///< Empty unless several ranks shared the solve.
 };
 
 struct Plan {
