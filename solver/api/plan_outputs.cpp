@@ -7,6 +7,7 @@
 #include "brachy/base/dates.hpp"
 #include "brachy/base/threads.hpp"
 #include "brachy/io/dicom/rt_plan.hpp"
+#include "brachy/io/dicom/structure_set.hpp"
 #include "brachy/io/plan_csv.hpp"
 #include "brachy/io/text/output_file.hpp"
 #include "solver/api/report/report.hpp"
@@ -15,13 +16,17 @@ namespace seedplan {
 namespace {
 
 void write_dicom_outputs(const OutputRequest& request, const JudgedPlan& plan, const RunRecord& run, const Warn& warn) {
-  if (request.rtplan.empty() && request.rtdose.empty()) return;
+  if (request.rtplan.empty() && request.rtdose.empty() && request.rtstruct.empty()) return;
   DicomReferences references = run.references;
   if (references.patient_and_study.elements().empty()) {
     references = new_references(plan.input.name);
     references.strengths_dated = run.references.strengths_dated;
   }
   if (references.frame_of_reference_uid.empty()) references.frame_of_reference_uid = new_dicom_uid();
+  if (!request.rtstruct.empty()) {
+    references.structure_set_uid = new_dicom_uid();
+    write_file(request.rtstruct, encode_structure_set(plan.input.anatomy, plan.input.frame, references));
+  }
   const std::vector<PlacedSeed> seeds = with_implanted(plan.input, plan.planned);
   const std::string plan_uid = request.rtplan.empty() ? run.rt_plan_uid : new_dicom_uid();
   if (!request.rtplan.empty()) {
@@ -30,7 +35,7 @@ void write_dicom_outputs(const OutputRequest& request, const JudgedPlan& plan, c
       warn(fmt::format("{}: the strengths are dated today; --implant-date gives them their day", request.rtplan));
     }
   }
-  if (warn && plan_uid.empty()) {
+  if (warn && plan_uid.empty() && !request.rtdose.empty()) {
     warn(fmt::format("{}: no RT Plan has these seeds, so the dose cites none; add --rtplan for a system that needs one",
                      request.rtdose));
   }
@@ -54,6 +59,8 @@ void warn_of_empty_plan(const Plan& plan, const Warn& warn) {
 void OutputRequest::declare(Options& options) {
   options.output("report", "REPORT.html", report, "A report with isodoses, DVHs and the loading diagram");
   options.flag("show-patient", show_patient, "Put the patient's name and ID in the report").not_a_setting();
+  options.output("rtstruct", "RS.dcm", rtstruct,
+                 "The contours as a DICOM RT Structure Set, which the RT Plan then cites");
   options.output("rtplan", "RP.dcm", rtplan, "The seeds as an unapproved DICOM RT Plan");
   options.output("rtdose", "RD.dcm", rtdose, "The dose as a DICOM RT Dose");
   options.output("loading-list", "NEEDLES.csv", loading_list, "Each needle's hole, depth, seeds and spacers");
@@ -74,6 +81,9 @@ RunRecord record_of(std::string verb, const LoadedCase& loaded) {
 void check_outputs(const OutputRequest& request, const Case& input, const RunRecord& run) {
   for (const Goal& goal : run.goals) find_structure(input.anatomy, goal.measure.structure);
   if (!request.rtplan.empty()) check_fits_rt_plan(input);
+  if (!request.rtstruct.empty() && find_structure(input.anatomy, "target") == nullptr) {
+    throw InputError("--rtstruct needs the target's contours, and the input has none");
+  }
   if (!request.dvh.empty() && find_structure(input.anatomy, "target") == nullptr) {
     throw InputError("--dvh needs the target's contours, and the input has none");
   }

@@ -17,6 +17,7 @@ struct OutputRequest {
   std::string loading_list;
   std::string dvh;
   bool show_patient = false;
+  std::string rtstruct;
 
   /// Adds the options to the current group.
   void declare(Options& options);

@@ -16,7 +16,8 @@ namespace {
 class Evaluate : public Verb {
  public:
   void declare(Options& options) override {
-    options.positional("INPUT", input_path_, "A case file, an RT Structure Set or a folder; or a plan on its own");
+    options.positional("INPUT", input_path_,
+                       "A case file, an RT Structure Set, a mask or a folder; or a plan on its own");
     options.positional("PLAN", plan_path_, "A plan file, an RT Plan, seeds in CSV or a general solver's solution")
         .required(false);
     options.positional("OTHER", other_path_, "A second plan, to compare side by side").required(false);

@@ -10,7 +10,8 @@ namespace {
 class InspectVerb : public Verb {
  public:
   void declare(Options& options) override {
-    options.positional("INPUT", path_, "A case file, an RT Structure Set, an RT Plan, or a folder that holds one");
+    options.positional("INPUT", path_,
+                       "A case file, an RT Structure Set, a NIfTI mask, an RT Plan, or a folder that holds one");
     options.flag("json", json_, "Print JSON");
   }
 

@@ -69,7 +69,8 @@ std::string_view organ_name(Organ organ) {
 }
 
 NameFit name_fit(std::string_view roi_name, Organ organ) {
-  static const NameWords fillers = folded_words("gland glande oar us trus ct mr mri mrt irm gy cgy volume vol");
+  static const NameWords fillers =
+      folded_words("gland glande oar us trus ct mr mri mrt irm gy cgy volume vol surrogate");
   static const NameWords clinical_volumes =
       folded_words("ctv ctvp target targetvolume cible zielvolumen ziel bersaglio blanco diana alvo doelvolume");
   // TG-263 cuts its names to 16 characters: Urethra_Prostatc.

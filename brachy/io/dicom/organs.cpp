@@ -49,8 +49,10 @@ const Roi* roi_for(const StructureSet& set, Organ organ, const std::string& give
   if (guess.is_sure()) return guess.rois.front();
   if (is_optional && guess.rois.empty()) {
     if (warn) {
-      warn(fmt::format("{}: no {} was found, so its dose is neither limited nor reported; name it with --{}", set.path,
-                       name, name));
+      warn(
+          fmt::format("{}: no {} was found, so its dose is neither limited nor reported; name it with --{}, or add "
+                      "--surrogate-organs",
+                      set.path, name, name));
     }
     return nullptr;
   }

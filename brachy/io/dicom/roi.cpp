@@ -50,6 +50,14 @@ std::optional<Polygon> flattened(const std::vector<Vec3>& outline, const Frame& 
   return off_plane <= 0.2 + 0.005 * width ? std::optional(std::move(polygon)) : std::nullopt;
 }
 
+void set_voxel_slabs(std::vector<Slice>& slices, double thickness_mm) {
+  for (std::size_t i = 0; i < slices.size(); ++i) {
+    const bool touches = i > 0 && slices[i].z_mm - slices[i - 1].z_mm < 1.5 * thickness_mm;
+    slices[i].z_low_mm = touches ? slices[i - 1].z_high_mm : slices[i].z_mm - thickness_mm / 2;
+    slices[i].z_high_mm = slices[i].z_mm + thickness_mm / 2;
+  }
+}
+
 }  // namespace
 
 std::string Roi::label() const { return fmt::format("{} {}", number, in_quotes(name)); }
@@ -122,7 +130,12 @@ std::optional<Structure> structure_of(const Roi& roi, const Frame& frame, double
                   fmt::format("vertices in one plane of ROI {}", roi.number));
     polygons.push_back(std::move(polygon));
   }
-  set_slabs(structure.slices, roi.slab_thickness_mm.value_or(plane_spacing_mm), plane_spacing_mm);
+  const double thickness_mm = roi.slab_thickness_mm.value_or(plane_spacing_mm);
+  if (roi.is_of_voxels) {
+    set_voxel_slabs(structure.slices, thickness_mm);
+  } else {
+    set_slabs(structure.slices, thickness_mm, plane_spacing_mm);
+  }
   std::erase_if(structure.slices, [](const Slice& slice) { return !(area_mm2(slice) > 0); });
   return structure;
 }

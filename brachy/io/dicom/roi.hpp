@@ -21,6 +21,7 @@ struct Roi {
   int contours_without_area = 0;
   std::optional<double> slab_thickness_mm;  ///< The largest ContourSlabThickness, which few files give.
   std::string flaw;                         ///< Why it cannot be used, if so. It then has no outlines.
+  bool is_of_voxels = false;                ///< Then each plane is `slab_thickness_mm` thick, and none was skipped.
 
   /// Its number and its name in quotes, for messages.
   std::string label() const;

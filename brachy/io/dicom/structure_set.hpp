@@ -27,5 +27,7 @@ StructureSet read_structure_set(const std::string& path);
 
 /// The bytes of an RT Structure Set with the anatomy's structures. The same arguments give the same bytes.
 std::string encode_structure_set(const Anatomy& anatomy, const std::string& label);
+/// The same for contours in a planning frame, with the patient, study and UID that `references` gives.
+std::string encode_structure_set(Anatomy anatomy, const Frame& frame, const DicomReferences& references);
 
 }  // namespace seedplan

@@ -49,6 +49,7 @@ void lay_out(LoadedCase& loaded, Anatomy anatomy, Purpose purpose, const Warn& w
   const ContourSettings& contours = loaded.settings.contours;
   loaded.is_from_contours = true;
   if (anatomy.target && !loaded.origin.empty()) warn_of_size(*anatomy.target, warn);
+  contours.surrogates.add_to(anatomy, contours.organs, loaded.notes);
   contours.add_margin(anatomy, loaded.notes);
   try {
     loaded.input = build_case(anatomy, contours.geometry, warn);
@@ -75,7 +76,7 @@ std::vector<std::string> other_rois(const RunSettings& settings) {
 void take_structure_set(LoadedCase& loaded, const StructureSet& set, Purpose purpose, const Warn& warn) {
   OrganChoice choice = loaded.settings.contours.organs;
   choice.others = other_rois(loaded.settings);
-  ChosenAnatomy chosen = choose_anatomy(set, choice, warn);
+  ChosenAnatomy chosen = choose_anatomy(set, loaded.settings.contours.surrogates.drawn_organs(choice, set), warn);
 
   loaded.structure_set = set.path;
   loaded.references = set.references;
@@ -84,6 +85,17 @@ void take_structure_set(LoadedCase& loaded, const StructureSet& set, Purpose pur
     loaded.references.frame_of_reference_uid = chosen.frame_of_reference_uid;
     loaded.references.patient_and_study.set_text("FrameOfReferenceUID", chosen.frame_of_reference_uid);
   }
+  naming_the_file(set.path, [&] { lay_out(loaded, std::move(chosen.anatomy), purpose, warn); });
+  loaded.input.frame = chosen.frame;
+}
+
+void take_masks(LoadedCase& loaded, const MaskSet& masks, Purpose purpose, const Warn& warn) {
+  OrganChoice choice = loaded.settings.contours.organs;
+  choice.others = other_rois(loaded.settings);
+  const StructureSet set = contours_to_choose_from(masks, choice);
+  ChosenAnatomy chosen = choose_anatomy(set, loaded.settings.contours.surrogates.drawn_organs(choice, set), warn);
+  name_mask_organs(chosen.anatomy);
+  loaded.notes.push_back(chosen.description);
   naming_the_file(set.path, [&] { lay_out(loaded, std::move(chosen.anatomy), purpose, warn); });
   loaded.input.frame = chosen.frame;
 }
@@ -104,6 +116,8 @@ LoadedCase begin_case(const CaseSource& source, const RunSettings& settings, Pur
   loaded.settings.take_preset(!std::holds_alternative<Case>(source.content), loaded.notes);
   if (const auto* set = std::get_if<StructureSet>(&source.content)) {
     take_structure_set(loaded, *set, purpose, warn);
+  } else if (const auto* masks = std::get_if<MaskSet>(&source.content)) {
+    take_masks(loaded, *masks, purpose, warn);
   } else if (const auto* anatomy = std::get_if<Anatomy>(&source.content)) {
     naming_the_file(source.origin, [&] { lay_out(loaded, *anatomy, purpose, warn); });
   } else {
@@ -140,11 +154,13 @@ void apply_settings(LoadedCase& loaded, const Warn& warn) {
 }  // namespace
 
 CaseSource read_case_source(const std::string& path, const Warn& warn) {
+  if (is_mask_input(path)) return {path, read_masks(path)};
   if (is_dicom_input(path)) return {path, read_structure_set(path)};
   return {path, read_case_file(path, warn)};
 }
 
 bool holds_contours(const std::string& path) {
+  if (is_mask_input(path)) return true;
   std::error_code ignored;
   if (std::filesystem::is_directory(path, ignored)) return !find_dicom_files(path, "RTSTRUCT").empty();
   if (is_stream(path)) return false;

@@ -5,6 +5,7 @@
 
 #include "brachy/base/errors.hpp"
 #include "brachy/io/dicom/structure_set.hpp"
+#include "brachy/io/masks/mask_set.hpp"
 #include "solver/api/input/loaded_case.hpp"
 
 namespace seedplan {
@@ -12,10 +13,10 @@ namespace seedplan {
 /// An input as it was read, before any setting. Any number of cases can be made from it, on any thread.
 struct CaseSource {
   std::string origin;  ///< For messages; may be empty.
-  std::variant<Case, StructureSet, Anatomy> content;
+  std::variant<Case, StructureSet, Anatomy, MaskSet> content;
 };
 
-/// Reads a case file, an RT Structure Set or a folder with one. All of these throw InputError.
+/// Reads a case file, an RT Structure Set, a mask, or a folder with either. All of these throw InputError.
 CaseSource read_case_source(const std::string& path, const Warn& warn = {});
 
 /// Whether a path holds a case or contours, and not only a plan.

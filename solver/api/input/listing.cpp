@@ -16,6 +16,7 @@
 #include "brachy/io/dicom/organs.hpp"
 #include "brachy/io/dicom/rt_plan.hpp"
 #include "brachy/io/dicom/structure_set.hpp"
+#include "brachy/io/masks/mask_set.hpp"
 #include "brachy/physics/source.hpp"
 #include "brachy/problem/layout.hpp"
 
@@ -27,18 +28,36 @@ struct StructureRow {
   std::string role;
   std::string remark;
   bool has_planes = true;
+  Frame frame;
 };
+
+/// In patient coordinates; null without a volume.
+Json centre_json(const Structure& structure, const Frame& frame) {
+  Vec3 moment;
+  double total = 0;
+  for (const Slice& slice : structure.slices) {
+    const double volume = area_mm2(slice) * (slice.z_high_mm - slice.z_low_mm);
+    if (!(volume > 0)) continue;
+    const Vec2 centre = centroid(slice);
+    moment = moment + volume * Vec3{centre.x, centre.y, (slice.z_low_mm + slice.z_high_mm) / 2};
+    total += volume;
+  }
+  if (total == 0) return {};
+  const auto [x, y, z] = frame.to_patient(1000 / total * moment);
+  return Vec3{std::round(x) / 1000, std::round(y) / 1000, std::round(z) / 1000};
+}
 
 void list_structures(const std::vector<StructureRow>& rows, Listing& listing) {
   Json list = Json::array();
   if (!rows.empty()) listing.text += "\nNumber  Volume (cc)  Planes  Taken as  Name\n";
-  for (const auto& [structure, role, remark, has_planes] : rows) {
+  for (const auto& [structure, role, remark, has_planes, frame] : rows) {
     const double volume = volume_cc(structure);
     list.push(Json::object({{"number", structure.number},
                             {"name", structure.name},
                             {"volume_cc", has_planes ? Json(std::round(volume * 1e4) / 1e4) : Json()},
                             {"planes", structure.slices.size()},
-                            {"role", role.empty() ? Json() : Json(role)}}));
+                            {"role", role.empty() ? Json() : Json(role)},
+                            {"centre_mm", centre_json(structure, frame)}}));
     listing.text += fmt::format("{:>6}  {:>11}  {:>6}  {:<8}  {}{}\n", structure.number,
                                 structure.slices.empty() ? "-" : fmt::format("{:.2f}", volume), structure.slices.size(),
                                 role, printable(structure.name), remark.empty() ? "" : fmt::format("  ({})", remark));
@@ -65,15 +84,14 @@ std::string remarks_on(const Roi& roi, bool has_planes) {
   return remarks;
 }
 
-Listing structure_set_listing(const std::string& path, const Warn& warn) {
-  const StructureSet set = read_structure_set(path);
+Listing structure_set_listing(const StructureSet& set, bool is_mask, const Warn& warn) {
   if (warn) std::ranges::for_each(set.warnings, warn);
   std::vector<StructureRow> rows;
   for (const Roi& roi : set.rois) {
     const std::optional<Structure> structure =
         roi.flaw.empty() ? structure_of(roi, frame_of(roi), set.plane_spacing_mm) : std::nullopt;
     rows.push_back({structure.value_or(Structure{roi.number, roi.name, {}}), "", remarks_on(roi, structure.has_value()),
-                    structure.has_value()});
+                    structure.has_value(), frame_of(roi)});
   }
   std::string advice;
   for (const Organ organ : {Organ::target, Organ::urethra, Organ::rectum}) {
@@ -83,11 +101,13 @@ Listing structure_set_listing(const std::string& path, const Warn& warn) {
       row.role = organ_name(organ);
       if (warn) warn_of_parts(row.structure, fmt::format("{}: ROI {}", set.path, guess.rois.front()->label()), warn);
     } else {
-      advice += fmt::format("No ROI is clearly the {0}; name one with --{0}.\n", organ_name(organ));
+      advice += fmt::format("No ROI is clearly the {0}; name one with --{0}{1}.\n", organ_name(organ),
+                            organ == Organ::target ? "" : ", or add --surrogate-organs");
     }
   }
-  Listing listing{fmt::format("RT Structure Set {} in {}\n", in_quotes(set.label), printable(set.path))};
-  listing.json.set("kind", "structure_set");
+  Listing listing{
+      fmt::format("{} {} in {}\n", is_mask ? "Mask" : "RT Structure Set", in_quotes(set.label), printable(set.path))};
+  listing.json.set("kind", is_mask ? "mask" : "structure_set");
   list_structures(rows, listing);
   if (!advice.empty()) listing.text += "\n" + advice;
   return listing;
@@ -127,6 +147,7 @@ Listing case_listing(const std::string& path, const Warn& warn) {
   if (input.anatomy.urethra) rows.push_back({*input.anatomy.urethra, "urethra"});
   if (input.anatomy.rectum) rows.push_back({*input.anatomy.rectum, "rectum"});
   for (const Structure& other : input.anatomy.others) rows.push_back({other});
+  for (StructureRow& row : rows) row.frame = input.frame;
   list_structures(rows, listing);
   return listing;
 }
@@ -157,11 +178,12 @@ Listing rt_plan_listing(const std::string& path, const Warn& warn) {
 }  // namespace
 
 Listing listing_of(const std::string& path, const Warn& warn) {
+  if (is_mask_input(path)) return structure_set_listing(read_masks(path).contours, true, warn);
   if (!is_dicom_input(path)) return case_listing(path, warn);
   const bool is_plan = looks_like_dicom(path)
                            ? dicom_modality(path) == "RTPLAN"
                            : find_dicom_files(path, "RTSTRUCT").empty() && !find_dicom_files(path, "RTPLAN").empty();
-  return is_plan ? rt_plan_listing(path, warn) : structure_set_listing(path, warn);
+  return is_plan ? rt_plan_listing(path, warn) : structure_set_listing(read_structure_set(path), false, warn);
 }
 
 }  // namespace seedplan

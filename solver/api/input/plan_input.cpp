@@ -11,6 +11,7 @@
 #include "brachy/case/needle_template.hpp"
 #include "brachy/case/needles.hpp"
 #include "brachy/io/dicom/structure_set.hpp"
+#include "brachy/io/masks/nifti_file.hpp"
 #include "brachy/io/plan_seeds.hpp"
 #include "brachy/io/text/output_file.hpp"
 #include "brachy/io/text/text_file.hpp"
@@ -66,6 +67,7 @@ void warn_of_misplaced_seeds(const JudgedPlan& plan, const Warn& warn) {
 }  // namespace
 
 PlanInput::PlanInput(const std::string& path, const Warn& warn) : saved_{.origin = path} {
+  if (is_voxel_file(path)) throw InputError(path + ": it holds voxels, not seeds; a mask goes first, as INPUT");
   if (!is_stream(path) && is_dicom_input(path)) {
     rt_plan_ = read_rt_plan(path);
     saved_.origin = rt_plan_->path;

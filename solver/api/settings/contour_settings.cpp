@@ -27,10 +27,16 @@ Vec3 parse_coordinates(const std::string& text, std::size_t fewest) {
 }  // namespace
 
 void ContourSettings::declare(Options& options) {
-  options.group("Structure sets");
-  options.text("target", "ROI", organs.target, "The target's name or number; guessed if clear");
-  options.text("urethra", "ROI", organs.urethra, "The urethra, or none");
-  options.text("rectum", "ROI", organs.rectum, "The rectum, or none");
+  options.group("Structure sets and masks");
+  options.text("target", "ROI", organs.target,
+               "The target's name or number, or a mask's labels, as in 1+2; guessed if clear");
+  options.text("urethra", "ROI", organs.urethra, "The urethra, a further mask file, surrogate, or none");
+  options.text("rectum", "ROI", organs.rectum, "The rectum, likewise");
+  options.flag("surrogate-organs", surrogates.fills_in, "Make up a urethra and a rectum where the input lacks them");
+  take_lengths(
+      options.number("surrogate-diameter", "MM", surrogates.urethra_diameter_mm, {1, 15}, "Of a surrogate urethra"));
+  take_lengths(
+      options.number("surrogate-gap", "MM", surrogates.rectum_gap_mm, {0, 30}, "From the gland to a surrogate rectum"));
   const auto add = [&](const char* name, auto& mm, const char* help) {
     take_lengths(options.number(name, "MM", mm, {0, 20}, help));
   };

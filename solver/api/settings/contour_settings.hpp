@@ -9,6 +9,7 @@
 #include "brachy/case/case.hpp"
 #include "brachy/case/case_builder.hpp"
 #include "brachy/io/dicom/organs.hpp"
+#include "brachy/io/dicom/surrogate_choice.hpp"
 #include "solver/api/settings/options.hpp"
 
 namespace seedplan {
@@ -16,6 +17,7 @@ namespace seedplan {
 /// How contours become a case: which ROIs, the margins, the template and the spacings.
 struct ContourSettings {
   OrganChoice organs;
+  SurrogateChoice surrogates;
   CaseGeometry geometry;
   Margin margin;  ///< But for the posterior one.
   std::optional<double> rectal_margin_mm;
