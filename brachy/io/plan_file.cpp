@@ -84,7 +84,11 @@ Json stats_json(const SolveStats& stats) {
                                {"lock_wait_seconds", thread.lock_wait_seconds},
                                {"nodes", thread.nodes}}));
   }
-  return Json::object(
+  Json ranks = Json::array();
+  for (const RankStats& rank : stats.ranks) {
+    ranks.push(Json::object({{"nodes", rank.nodes}, {"busy_seconds", rank.busy_seconds}}));
+  }
+  Json json = Json::object(
       {{"seconds", stats.seconds},
        {"nodes", stats.nodes},
        {"lp_iterations", stats.lp_iterations},
@@ -92,6 +96,8 @@ Json stats_json(const SolveStats& stats) {
        {"component_seconds", Json::Object(stats.component_seconds.begin(), stats.component_seconds.end())},
        {"counters", Json::Object(stats.counters.begin(), stats.counters.end())},
        {"threads", threads}});
+  if (!stats.ranks.empty()) json.set("ranks", ranks);
+  return json;
 }
 
 }  // namespace
