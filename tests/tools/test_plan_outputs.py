@@ -142,6 +142,16 @@ def test_a_japanese_name_is_copied_unchanged(seedplan, tmp_path):
     assert "山田" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+def test_roi_names_survive_beside_a_name_in_another_character_set(seedplan, tmp_path):
+    contours = structure_set(("Простата", "Уретра", "Rectum"))
+    contours.SpecificCharacterSet, contours.PatientName = "ISO_IR 144", "Тест^Тест"
+    save(contours, tmp_path / "RS.dcm")
+    seedplan(*EVALUATE, "--rtstruct", "contours.dcm", "--rtdose", "dose.dcm")
+    written = pydicom.dcmread(tmp_path / "contours.dcm")
+    assert (written.PatientName, written.StructureSetROISequence[0].ROIName) == ("Тест^Тест", "Простата")
+    assert len(pydicom.dcmread(tmp_path / "dose.dcm").DVHSequence) == 3
+
+
 def test_another_reader_gets_our_small_volume_doses_from_the_dvhs(seedplan, tmp_path):
     contours = structure_set(("Prostate", "Urethra", "Body"))
     contours.ROIContourSequence[2].ContourSequence = list(rt_files.cylinder(0, 200, 0))

@@ -76,7 +76,8 @@ bool parse_command_line(const VerbRegistration& verb, std::vector<std::string> a
     app.parse(arguments);
   } catch (const CLI::CallForHelp&) {
     // Not as CLI11's footer, which newer versions reflow.
-    print_result(app.help() + examples + "\n");
+    const std::string help = app.help();
+    print_result(help.substr(0, help.find_last_not_of('\n') + 1) + "\n\n" + examples + "\n");
     return false;
   } catch (const CLI::ArgumentMismatch& error) {
     const std::string_view message = error.what();

@@ -78,7 +78,7 @@ std::string dicom_modality(const std::string& path);
 std::vector<std::string> find_dicom_files(const std::string& folder, std::string_view modality);
 
 /// The bytes of a file with a preamble and a meta header. The data set needs its SOPClassUID and SOPInstanceUID.
-/// Text is UTF-8, unless the data set names a character set: then copied text keeps its bytes, and the rest is ASCII.
+/// Where it names a character set, copied text keeps its bytes, unless new text beyond ASCII turns it all into UTF-8.
 /// VRs are implicit, because an explicit one limits a contour or a DVH to 64 kB.
 std::string encode_dicom(const DicomDataset& data);
 

@@ -172,13 +172,13 @@ void require(const OFCondition& result, std::string_view what) {
 /// DCMTK searches its whole dictionary for a keyword, so each is looked up once.
 using TagCache = std::map<std::string, DcmTag>;
 
-std::string bytes_to_write(const DicomElement& element, bool as_utf8) {
-  if (as_utf8) return element.text;
-  if (!element.original.empty()) return element.original;
-  std::string ascii = element.text;
-  std::ranges::replace_if(
-      ascii, [](char byte) { return (byte & 0x80) != 0; }, '?');
-  return ascii;
+/// Whether any text beyond ASCII has no bytes from a file, and so none in the data set's own character set.
+bool has_new_text(const DicomDataset& data) {
+  return std::ranges::any_of(data.elements(), [](const DicomElement& element) {
+    const auto is_beyond_ascii = [](char byte) { return (byte & 0x80) != 0; };
+    return (element.original.empty() && std::ranges::any_of(element.text, is_beyond_ascii)) ||
+           std::ranges::any_of(element.items, has_new_text);
+  });
 }
 
 void to_dcmtk(const DicomDataset& data, DcmItem& item, TagCache& tags, bool as_utf8) {
@@ -199,7 +199,8 @@ void to_dcmtk(const DicomDataset& data, DcmItem& item, TagCache& tags, bool as_u
     } else if (element.text.empty()) {
       require(item.insertEmptyElement(tag), element.keyword);
     } else {
-      require(item.putAndInsertString(tag, bytes_to_write(element, as_utf8).c_str()), element.keyword);
+      const std::string& bytes = as_utf8 || element.original.empty() ? element.text : element.original;
+      require(item.putAndInsertString(tag, bytes.c_str()), element.keyword);
     }
   }
 }
@@ -276,7 +277,7 @@ std::string encode_dicom(const DicomDataset& data) {
   prepare_dcmtk();
   DcmFileFormat file;
   TagCache tags;
-  const bool as_utf8 = data.text("SpecificCharacterSet").empty();
+  const bool as_utf8 = data.text("SpecificCharacterSet").empty() || has_new_text(data);
   to_dcmtk(data, *file.getDataset(), tags, as_utf8);
   if (as_utf8)
     require(file.getDataset()->putAndInsertString(DCM_SpecificCharacterSet, "ISO_IR 192"), "the character set");
