@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "brachy/anatomy/surrogates.hpp"
 #include "brachy/evaluation/evaluation.hpp"
 #include "solver/api/figures/plan_figures.hpp"
 #include "solver/api/planning.hpp"
@@ -51,6 +52,8 @@ TradeoffRow row_of(int limit, const LoadedCase& solved, const Plan& plan) {
   if (const auto displaced = displaced_coverage(solved.input, planned_seeds(solved.input, plan.seeds))) {
     row.add("displaced V100", displaced->v100, fmt::format("{:.1f}", displaced->v100));
   }
+  if (const std::string made_up = surrogate_organs(solved.input.anatomy); !made_up.empty())
+    row.add("surrogates", made_up);
   return row;
 }
 

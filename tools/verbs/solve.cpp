@@ -24,7 +24,7 @@ std::vector<Seed> read_known_plan(const std::string& path, const LoadedCase& loa
 class Solve : public Verb {
  public:
   void declare(Options& options) override {
-    options.positional("INPUT", input_path_, "A case file, a DICOM RT Structure Set, or a folder that holds one");
+    options.positional("INPUT", input_path_, "A case file, an RT Structure Set, a NIfTI mask, or a folder with either");
     run_.declare(options);
     settings_.declare(options, topic::kModel);
     options.texts("start", "PLAN", start_paths_,

@@ -30,7 +30,7 @@ std::vector<int> parse_needle_counts(const std::string& text) {
 class TradeoffVerb : public Verb {
  public:
   void declare(Options& options) override {
-    options.positional("INPUT", input_path_, "A case file, a DICOM RT Structure Set, or a folder that holds one");
+    options.positional("INPUT", input_path_, "A case file, an RT Structure Set, a NIfTI mask, or a folder with either");
     const auto set_counts = [this](const std::string& text) { counts_ = parse_needle_counts(text); };
     options.custom("needles", "FROM-TO[:STEP]", set_counts, "The needle limits to try; the time limit is for each")
         .required()

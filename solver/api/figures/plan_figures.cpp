@@ -6,6 +6,7 @@
 #include <cctype>
 #include <cmath>
 
+#include "brachy/anatomy/surrogates.hpp"
 #include "brachy/base/words.hpp"
 #include "brachy/io/plan_file.hpp"
 #include "brachy/physics/source.hpp"
@@ -58,8 +59,15 @@ std::string capitalised_label(std::string label) {
   return label;
 }
 
+/// To follow a figure of this structure, so that a made-up organ is never taken for a drawn one.
+const char* surrogate_mark(const Anatomy& anatomy, std::string_view structure) {
+  const Structure* found = find_structure(anatomy, structure);
+  return found != nullptr && is_surrogate(found->name) ? " (surrogate)" : "";
+}
+
 std::string heading_of(const StructureDose& structure) {
   const std::string label = capitalised_label(structure.label);
+  if (is_organ(structure.label) && is_surrogate(structure.name)) return label + " (surrogate)";
   const bool name_adds = is_organ(structure.label) && !structure.name.empty() && !same_name(structure.name, label);
   return name_adds ? fmt::format("{} ({})", label, structure.name) : label;
 }
@@ -190,7 +198,9 @@ void add_paper_tables(Comparison& figures, const JudgedPlan& plan) {
     figures.section("Points in bounds, %", is_clinical
                                                ? "As in Gallagher and Lee's Table 3, on the clinical model's points."
                                                : "As in Gallagher and Lee's Table 3.");
-    figures.add(fmt::format("{} ({} points)", group.name, group.points), group.percent_in_bounds(), 1);
+    figures.add(fmt::format("{} ({} points){}", group.name, group.points,
+                            is_organ(group.name) ? surrogate_mark(plan.input.anatomy, group.name) : ""),
+                group.percent_in_bounds(), 1);
   }
   if (const auto& coverage = plan.evaluation.coverage) {
     figures.section("Fine grid in the target's planes, %",
@@ -201,7 +211,8 @@ void add_paper_tables(Comparison& figures, const JudgedPlan& plan) {
   }
 }
 
-void add_robustness(std::vector<TextTable>& tables, const Robustness& robustness, const std::string& of_plan) {
+void add_robustness(std::vector<TextTable>& tables, const Robustness& robustness, const Anatomy& anatomy,
+                    const std::string& of_plan) {
   const RobustnessRequest& request = robustness.request;
   TextTable spread{
       .title = fmt::format("Robustness{}", of_plan),
@@ -211,8 +222,9 @@ void add_robustness(std::vector<TextTable>& tables, const Robustness& robustness
                           request.rng_seed)};
   for (const Spread& one : robustness.spreads) {
     const Unit unit = one.measure.metric.unit;
-    std::vector<std::string>& row =
-        spread.rows.emplace_back(1, fmt::format("{}, {}", one.measure.text(), unit_name(unit)));
+    std::vector<std::string>& row = spread.rows.emplace_back(
+        1,
+        fmt::format("{}, {}{}", one.measure.text(), unit_name(unit), surrogate_mark(anatomy, one.measure.structure)));
     for (const double value :
          {one.mean, one.sd, one.least, one.percentile_5, one.median, one.percentile_95, one.most}) {
       row.push_back(fmt::format("{:.{}f}", value, decimals_of(unit)));
@@ -222,7 +234,8 @@ void add_robustness(std::vector<TextTable>& tables, const Robustness& robustness
   if (robustness.goals.empty()) return;
   TextTable& chances = tables.emplace_back(TextTable{fmt::format("Trials that meet the goal{}, %", of_plan)});
   for (const auto& [goal, percent] : robustness.goals)
-    chances.rows.push_back({goal.text(), fmt::format("{:.0f}", percent)});
+    chances.rows.push_back(
+        {goal.text() + surrogate_mark(anatomy, goal.measure.structure), fmt::format("{:.0f}", percent)});
 }
 
 std::string penalty_text(double penalty) { return fmt::format("{:.{}g}", penalty, penalty < 100 ? 4 : 7); }
@@ -262,7 +275,8 @@ TextTable goal_table(std::span<const JudgedPlan> plans) {
     if (plans.size() > 1) table.header.insert(table.header.end(), {plan.name, ""});
     for (std::size_t i = 0; i < table.rows.size(); ++i) {
       const GoalResult& result = plan.evaluation.goals.at(i);
-      if (table.rows[i].empty()) table.rows[i].push_back(result.goal.text());
+      if (table.rows[i].empty())
+        table.rows[i].push_back(result.goal.text() + surrogate_mark(plan.input.anatomy, result.goal.measure.structure));
       table.rows[i].insert(table.rows[i].end(), {goal_value_text(result), verdict_of(result)});
     }
   }
@@ -282,7 +296,8 @@ std::vector<TextTable> figure_tables(std::span<const JudgedPlan> plans) {
   if (TextTable faults = fault_table(plans); !faults.rows.empty()) tables.insert(tables.begin(), std::move(faults));
   for (const JudgedPlan& plan : plans) {
     if (plan.robustness)
-      add_robustness(tables, *plan.robustness, plans.size() > 1 ? fmt::format(" ({})", plan.name) : "");
+      add_robustness(tables, *plan.robustness, plan.input.anatomy,
+                     plans.size() > 1 ? fmt::format(" ({})", plan.name) : "");
   }
   return tables;
 }
@@ -320,7 +335,8 @@ std::string summary_text(const JudgedPlan& plan) {
          fmt::format("{} of {}", result.seeds_of_type[type], seed_type_text(plan.input.seed_types[type])));
   }
   for (const StructureDose& structure : result.structures) {
-    line(capitalised_label(structure.label), dose_volume_text(structure));
+    line(capitalised_label(structure.label),
+         dose_volume_text(structure) + (is_surrogate(structure.name) ? " (surrogate)" : ""));
     if (structure.label != "target" || !plan.displaced) continue;
     line("Displaced", fmt::format("V100 {:.1f}%, D90 {:.1f}%: means with {}", plan.displaced->v100, plan.displaced->d90,
                                   errors_text(plan.input.placement_errors)));
@@ -334,7 +350,8 @@ std::string summary_text(const JudgedPlan& plan) {
   }
   for (const GoalResult& goal : result.goals) {
     line(&goal == &result.goals.front() ? "Goals" : "",
-         fmt::format("{:<6}  {}: {}", verdict_of(goal), goal.goal.text(), goal_value_text(goal)));
+         fmt::format("{:<6}  {}: {}{}", verdict_of(goal), goal.goal.text(), goal_value_text(goal),
+                     surrogate_mark(plan.input.anatomy, goal.goal.measure.structure)));
   }
   for (const std::string& crossing : plan.organ_crossings) line("Warning", crossing);
   if (plan.solved) {

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "brachy/anatomy/surrogates.hpp"
 #include "brachy/io/plan_file.hpp"
 #include "solver/api/figures/plan_figures.hpp"
 
@@ -21,6 +22,7 @@ void put_structures(Json& json, const Evaluation& result) {
   Json::Object others;
   for (const StructureDose& structure : result.structures) {
     Json figures = Json::object({{"name", structure.name}, {"volume_cc", to_three_places(structure.dvh.volume_cc())}});
+    if (is_surrogate(structure.name)) figures.set("surrogate", true);
     for (const auto& [metric, value] : structure.values) figures.set(json_key_of(metric), to_three_places(value));
     if (structure.label == "target" || structure.label == "urethra" || structure.label == "rectum") {
       json.set(structure.label, std::move(figures));
