@@ -89,15 +89,18 @@ Selection Annealer::crossed(Selection first, Selection second, double work, Work
 
 // Descends for a moment, then takes the lower quartile of the uphill moves, which heavy points do not distort.
 void Annealer::calibrate(WorkMeter& meter) {
-  constexpr int kSample = 2000;
+  // A plan has few strands, and each move of one takes long.
+  const bool strands = loading_.layout().strands;
+  const int descent = (strands ? 3 : 20) * loading_.layout().columns();
+  const int sample = strands ? 500 : 2000;
   const Selection start = loading_.selection();
   dose_.set_ramp(ramp_at(0.5, matrix_.scales()));
   moves_.focus_on({});
   temperature_ = 0;
   recording_ = false;
-  for (int i = 0; i < 20 * loading_.layout().columns() && !meter.interrupted(); ++i) try_move(meter);
+  for (int i = 0; i < descent && !meter.interrupted(); ++i) try_move(meter);
   std::vector<double> uphill;
-  for (int i = 0; i < kSample; ++i) {
+  for (int i = 0; i < sample; ++i) {
     const auto cost =
         moves_.draw(move_, std::numeric_limits<float>::max()) ? loading_.cost_change(move_) : std::nullopt;
     if (const double change = cost ? dose_.change(move_) + *cost : 0; change > 0) uphill.push_back(change);
@@ -105,7 +108,7 @@ void Annealer::calibrate(WorkMeter& meter) {
   std::ranges::sort(uphill);
   move_scale_ = uphill.empty() ? matrix_.scales().weight : uphill[uphill.size() / 4];
   moves_.set_move_scale(static_cast<float>(move_scale_));
-  record(meter);
+  record(loading_.selection(), meter);
   loading_.reset(start);
   dose_.reset(start);
 }
@@ -141,10 +144,13 @@ void Annealer::enter_stage(WorkMeter& meter) {
   meter.charge(dose_.take_work());
 }
 
-void Annealer::record(WorkMeter& meter) {
-  if (const double penalty = recount_.penalty(loading_.selection(), meter); penalty < best_.penalty) {
-    best_ = {loading_.selection(), penalty};
-  }
+void Annealer::record(const Selection& selection, WorkMeter& meter) {
+  if (const double penalty = recount_.penalty(selection, meter); penalty < best_.penalty) best_ = {selection, penalty};
+}
+
+void Annealer::record_deferred(WorkMeter& meter) {
+  if (deferred_) record(*deferred_, meter);
+  deferred_.reset();
 }
 
 void Annealer::try_move(WorkMeter& meter) {
@@ -175,7 +181,12 @@ void Annealer::try_move(WorkMeter& meter) {
   moves_.plan_changed();
   if (recording_ && energy() < lowest_energy_) {
     lowest_energy_ = energy();
-    record(meter);
+    // Recounting a strand costs as much as fifty moves, so only a stage's lowest plan gets it.
+    if (loading_.layout().strands) {
+      deferred_ = loading_.selection();
+    } else {
+      record(loading_.selection(), meter);
+    }
   }
 }
 
@@ -185,9 +196,11 @@ void Annealer::advance(WorkMeter& meter) {
     for (int i = 0; i < 64; ++i) try_move(meter);
     stage_work_left_ -= meter.spent() - before;
     if (stage_work_left_ > 0) continue;
-    record(meter);
+    record_deferred(meter);
+    if (recording_ || !loading_.layout().strands) record(loading_.selection(), meter);
     if (++stage_ < stages_) enter_stage(meter);
   }
+  record_deferred(meter);
 }
 
 }  // namespace seedplan

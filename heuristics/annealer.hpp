@@ -1,6 +1,7 @@
 #pragma once
 
 #include <limits>
+#include <optional>
 
 #include "brachy/base/work.hpp"
 #include "heuristics/dose/dose_state.hpp"
@@ -45,7 +46,8 @@ class Annealer {
   void calibrate(WorkMeter& meter);
   void enter_stage(WorkMeter& meter);
   void try_move(WorkMeter& meter);
-  void record(WorkMeter& meter);
+  void record(const Selection& selection, WorkMeter& meter);
+  void record_deferred(WorkMeter& meter);
   double energy() const { return dose_.energy() + loading_.cost(); }
 
   const SearchMatrix& matrix_;
@@ -70,6 +72,7 @@ class Annealer {
   double temperature_ = 0;
   bool recording_ = false;
   double lowest_energy_ = 0;
+  std::optional<Selection> deferred_;  ///< The plan of the lowest energy, where it is not yet recounted.
   ScoredPlan best_;
 };
 

@@ -54,7 +54,8 @@ Loading::Loading(const Layout& layout)
       unconstrained_(layout.cliques.empty() && !layout.needles_matter() && !layout.mirror_x_mm &&
                      layout.seed_cost == 0 && layout.min_seeds == 0 && layout.max_seeds == layout.columns()),
       index_of_(layout.candidates.size(), -1),
-      seeds_in_(layout.needles.size()) {
+      seeds_in_(layout.needles.size()),
+      moved_in_(layout.candidates.size()) {
   for (const Candidate& candidate : layout.candidates) needle_of_.push_back(candidate.needle);
 }
 
@@ -83,10 +84,16 @@ void Loading::apply(const Move& move) {
   for (const int column : move.added()) insert(column);
 }
 
+void Loading::mark(const Move& move) const {
+  ++mark_;
+  for (const int column : move.removed()) moved_in_[column] = mark_;
+  for (const int column : move.added()) moved_in_[column] = mark_;
+}
+
 bool Loading::clashes(const Move& move) const {
   for (const int column : move.added()) {
     for (const int other : layout_.candidates[column].conflicts) {
-      if (has_after(move, other)) return true;
+      if (has_after(other)) return true;
     }
   }
   return false;
@@ -96,21 +103,25 @@ bool Loading::is_mirrored(const Move& move) const {
   return std::ranges::all_of(std::array{move.added(), move.removed()}, [&](std::span<const int> columns) {
     return std::ranges::all_of(columns, [&](int column) {
       const int twin = layout_.candidates[column].twin;
-      return twin < 0 || holds(columns, twin);
+      return twin < 0 || is_moved(twin);
     });
   });
 }
 
-bool Loading::is_one_strand_after(const Move& move, int needle) const {
-  const auto stays = [&](int column) { return has_after(move, column); };
-  return std::ranges::count_if(layout_.needles[needle], [&](int column) {
-           return stays(column) && std::ranges::none_of(layout_.candidates[column].next_in_strand, stays);
-         }) == 1;
+bool Loading::is_one_strand_after(int needle) const {
+  int tips = 0;
+  for (const int column : layout_.needles[needle]) {
+    if (!has_after(column)) continue;
+    ++tips;
+    for (const int next : layout_.candidates[column].next_in_strand) tips -= static_cast<int>(has_after(next));
+  }
+  return tips == 1;
 }
 
 std::optional<double> Loading::constrained_cost_change(const Move& move) const {
   const int growth = static_cast<int>(std::ssize(move.added()) - std::ssize(move.removed()));
   if (seeds() + growth > layout_.max_seeds || (growth < 0 && seeds() + growth < layout_.min_seeds)) return {};
+  if (layout_.mirror_x_mm || !layout_.cliques.empty() || layout_.strands) mark(move);
   if (layout_.mirror_x_mm && !is_mirrored(move)) return {};
   // Seeds of one type that make one strand cannot clash.
   const bool may_clash = layout_.strands ? layout_.candidates.back().seed.type > 0 : !layout_.cliques.empty();
@@ -145,7 +156,7 @@ std::optional<double> Loading::constrained_cost_change(const Move& move) const {
   for (const Touched& entry : std::span(touched.data(), end)) {
     if (entry.seeds == 0) continue;
     if (std::ranges::any_of(layout_.too_close[entry.needle], is_used_after)) return {};
-    if (layout_.strands && !is_one_strand_after(move, entry.needle)) return {};
+    if (layout_.strands && !is_one_strand_after(entry.needle)) return {};
   }
   return layout_.needle_cost * opened + layout_.seed_cost * growth;
 }

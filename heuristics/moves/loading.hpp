@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <vector>
@@ -32,12 +33,13 @@ class Loading {
 
  private:
   std::optional<double> constrained_cost_change(const Move& move) const;
-  bool has_after(const Move& move, int column) const {
-    return has(column) ? !holds(move.removed(), column) : holds(move.added(), column);
-  }
+  /// The rest need the move marked.
+  void mark(const Move& move) const;
+  bool is_moved(int column) const { return moved_in_[column] == mark_; }
+  bool has_after(int column) const { return has(column) != is_moved(column); }
   bool clashes(const Move& move) const;
   bool is_mirrored(const Move& move) const;
-  bool is_one_strand_after(const Move& move, int needle) const;
+  bool is_one_strand_after(int needle) const;
   void insert(int column);
   void erase(int column);
 
@@ -48,6 +50,8 @@ class Loading {
   std::vector<int> needle_of_;
   std::vector<int> seeds_in_;
   int needles_ = 0;
+  mutable std::vector<std::uint64_t> moved_in_;  ///< For each column, the mark of the last move that had it.
+  mutable std::uint64_t mark_ = 0;
 };
 
 /// Under a mirror, completes a move with the images of its seeds. False where the move is full.

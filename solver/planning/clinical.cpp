@@ -41,11 +41,12 @@ std::string round_note(int round, std::span<const ClinicalTerm> terms, const Cli
   return fmt::format("round {}: {}", round, fmt::join(figures, ", "));
 }
 
-RoundBudget budget_for(const ClinicalModel& model, const SolveOptions& options, const SolveControl& control) {
-  const Layout layout = make_layout(model.base());
+RoundBudget budget_for(const Case& input, const ClinicalAims& aims, const SolveOptions& options,
+                       const SolveControl& control) {
+  double points = 0;
+  for (const ClinicalTerm& term : clinical_terms(input, aims)) points += term.points;
+  const Layout layout = make_layout(input);
   layout.feasible_selection();  // Reports conflicting rules before any long work.
-  auto points = static_cast<double>(all_points(model.base()).size());
-  for (const ClinicalTerm& term : model.terms()) points += term.points;
   return {options, control.started, points * layout.columns(), layout.columns()};
 }
 
@@ -66,13 +67,14 @@ class ClinicalSearch {
  public:
   ClinicalSearch(const Case& input, const ClinicalAims& aims, const SolveOptions& options, const SolveControl& control)
       : aims_(aims),
-        model_(input, aims),
-        judge_(model_.base(), model_.terms()),
-        budget_(budget_for(model_, options, control)),
+        budget_(budget_for(input, aims, options, control)),
+        model_(input, aims, budget_.last_detail()),
+        judge_(model_.base(), model_.terms(), budget_.last_detail()),
         control_(control),
         options_(options),
         threads_(thread_count(options.threads)),
         starts_(control.starts) {
+    with_threads(threads_, [&] { judge_.prepare(); });
     for (const std::vector<Seed>& start : control_.starts) consider_start(start);
   }
 
@@ -98,11 +100,11 @@ class ClinicalSearch {
     ClinicalVerdict verdict;
   };
 
-  bool has_time() const { return !control_.stop.stop_requested() && budget_.seconds_left() > 3 * seconds_to_judge_; }
+  bool has_time() const { return !control_.stop.stop_requested() && budget_.seconds_left() > 2 * seconds_to_judge_; }
   bool meets_goals() const { return best_ && best_->verdict.shortfall == 0; }
 
   Case checked_case() const {
-    Case sampled = model_.sampled_case(options_.rng_seed * 1000 + rounds_);
+    Case sampled = model_.sampled_case(options_.rng_seed * 1000 + rounds_, budget_.detail());
     check_case(sampled);
     return sampled;
   }
@@ -142,9 +144,15 @@ class ClinicalSearch {
     control.on_note = {};
     SolveOptions options = budget_.next_round();
     options.time_limit_seconds = std::min(options.time_limit_seconds, options_.time_limit_seconds - seconds_to_judge_);
+    std::optional<int>& max_seeds = sampled.rules.max_seeds;
+    if (const auto cap = model_.seed_cap(); cap && !options.techniques.proof)
+      max_seeds = std::min(*cap, max_seeds.value_or(*cap));
     const Plan plan = solve(sampled, kClinical, options, control);
+    max_seeds = model_.base().rules.max_seeds;
     count(plan.stats);
-    ending_ = plan.status;
+    // Unless the user limits the work, a round's own limit on it only stands in for the clock.
+    const bool by_work = plan.status == Status::work_limit && !budget_.has_work_left();
+    ending_ = by_work || plan.status == Status::memory_limit ? plan.status : Status::time_limit;
     stats_.counters["clinical_rounds"] = ++rounds_;
     const ClinicalVerdict verdict = judge(plan.seeds);
     if (control_.on_note) control_.on_note(round_note(rounds_, model_.terms(), verdict));
@@ -154,9 +162,7 @@ class ClinicalSearch {
     // A round that ended before its search began says nothing of the weights.
     if (budget_.has_rounds() && has_time() && plan.stats.work_units > 0)
       with_threads(threads_, [&] { model_.learn(plan.seeds, verdict); });
-    double busy_seconds = 0;
-    for (const ThreadStats& thread : plan.stats.threads) busy_seconds = std::max(busy_seconds, thread.busy_seconds);
-    budget_.note_overhead(seconds_since(start) - busy_seconds);
+    budget_.note_round(seconds_since(start), plan.stats);
   }
 
   // Whether the goals can be met does not depend on robustness, and rounds without it are quicker.
@@ -199,11 +205,8 @@ class ClinicalSearch {
         if (const ClinicalVerdict verdict = judge(plan.seeds); !best_->verdict.is_better_than(verdict))
           best_ = {{}, plan.seeds, verdict};
       }
-    } else if (control_.stop.stop_requested()) {
-      plan.status = Status::interrupted;
     } else {
-      const bool by_a_limit = ending_ == Status::work_limit || ending_ == Status::memory_limit;
-      plan.status = by_a_limit ? ending_ : Status::time_limit;
+      plan.status = control_.stop.stop_requested() ? Status::interrupted : ending_;
     }
     if (best_) {
       plan.seeds = best_->seeds;
@@ -218,9 +221,9 @@ class ClinicalSearch {
   }
 
   ClinicalAims aims_;
+  RoundBudget budget_;
   ClinicalModel model_;
   ClinicalJudge judge_;
-  RoundBudget budget_;
   const SolveControl& control_;
   SolveOptions options_;
   int threads_;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <iterator>
+#include <optional>
 #include <set>
 #include <utility>
 
@@ -20,6 +22,7 @@ namespace {
 constexpr double kSmallestShare = 0.002;
 /// A goal that is only just met could be missed by another program's sampling.
 constexpr double kSafeStrain = 0.97;
+constexpr double kSafeShare = 0.003;
 /// The mean of other trials differs by more.
 constexpr double kSafeDisplacedStrain = 0.93;
 constexpr std::uint32_t kJudgesDraw = 0x6a756467;
@@ -43,38 +46,49 @@ bool needs_hot_spots(const Goal& goal, const Dvh& even, double prescription_gy) 
 }
 
 void add_goal_to(ClinicalVerdict& verdict, const ClinicalTerm& term, const ClinicalVerdict::OfTerm& result) {
-  const double safe = term.goal.measure.displaced ? kSafeDisplacedStrain : kSafeStrain;
+  const double safe = term.goal.measure.displaced
+                          ? kSafeDisplacedStrain
+                          : std::max(kSafeStrain, 1 - kSafeShare / (term.allowed_share + kSmallestShare));
   verdict.cost += (term.goal.measure.displaced ? 30 : 10) * std::clamp(result.strain - safe, 0.0, 1 - safe);
   if (result.met) return;
   // A miss counts for something in itself, and for more by the volume beyond the allowance and the dose beyond the
   // bound.
   const double excess = std::max(result.strain - 1, 0.0) * (term.allowed_share + kSmallestShare);
-  verdict.shortfall += 0.3 + 100 * term.first_weight * excess + 10 * std::abs(std::log(result.reach));
+  verdict.shortfall += 0.3 + 100 * term.miss_weight * excess + 10 * std::abs(std::log(result.reach));
   verdict.stated_misses += static_cast<int>(term.role == ClinicalTerm::Role::stated);
 }
 
 }  // namespace
 
-ClinicalJudge::ClinicalJudge(const Case& base, std::span<const ClinicalTerm> terms)
-    : base_(base), terms_(terms), calculator_(base.seed_types) {}
+ClinicalJudge::ClinicalJudge(const Case& base, std::span<const ClinicalTerm> terms, double detail)
+    : base_(base), terms_(terms), detail_(detail), calculator_(base.seed_types) {}
 
-Dvh ClinicalJudge::planned_dvh(const Structure& structure, std::span<const PlacedSeed> seeds) {
-  if (!fine_.contains(&structure)) fine_[&structure] = fine_sample(structure);
-  const VolumeSample& sample = fine_[&structure];
-  return {calculator_.dose_gy(seeds, sample.points_mm), sample.volume_cc};
+void ClinicalJudge::prepare() {
+  constexpr int kPointsForEachInTheModel = 4;
+  std::vector<const ClinicalTerm*> first_of_each;
+  for (const ClinicalTerm& term : terms_) {
+    const bool is_new = term.goal.measure.displaced ? trials_.try_emplace(term.structure).second
+                                                    : fine_.try_emplace(term.structure).second;
+    if (is_new) first_of_each.push_back(&term);
+  }
+  for_each_index(static_cast<int>(first_of_each.size()), [&](int index) {
+    const ClinicalTerm& term = *first_of_each[index];
+    const Structure& structure = *term.structure;
+    if (!term.goal.measure.displaced) {
+      fine_.at(&structure) = fine_sample(structure);
+      return;
+    }
+    Trials& trials = trials_.at(&structure);
+    const double count = kPointsForEachInTheModel * std::max(detail_, 1.0) * term.points;
+    trials.points.points_mm = sample_volume(structure, spacing_for_count(structure, count), 2).points_mm;
+    trials.points.displacement = {base_.placement_errors, kJudgesDraw};
+    trials.implanted_gy = calculator_.dose_gy(base_.implanted, trials.points.points_mm);
+  });
 }
 
-double ClinicalJudge::displaced_share(const ClinicalTerm& term, std::span<const PlacedSeed> planned) {
-  constexpr int kPointsForEachInTheModel = 6;
-  Trials& trials = trials_[term.structure];
-  std::vector<Vec3>& points = trials.points.points_mm;
-  if (points.empty()) {
-    points =
-        sample_volume(*term.structure, spacing_for_count(*term.structure, kPointsForEachInTheModel * term.points), 2)
-            .points_mm;
-    trials.points.displacement = {base_.placement_errors, kJudgesDraw};
-    trials.implanted_gy = calculator_.dose_gy(base_.implanted, points);
-  }
+double ClinicalJudge::displaced_share(const ClinicalTerm& term, std::span<const PlacedSeed> planned) const {
+  const Trials& trials = trials_.at(term.structure);
+  const std::vector<Vec3>& points = trials.points.points_mm;
   const PointDoses doses({&trials.points, 1}, base_.seed_types);
   // A fixed number of parts, so that the sums do not depend on the threads.
   std::array<std::vector<double>, 4> parts;
@@ -91,10 +105,15 @@ double ClinicalJudge::displaced_share(const ClinicalTerm& term, std::span<const 
   return broken / static_cast<double>(std::max<std::size_t>(points.size(), 1));
 }
 
-ClinicalVerdict ClinicalJudge::judge(std::span<const Seed> seeds) {
+ClinicalVerdict ClinicalJudge::judge(std::span<const Seed> seeds) const {
   const std::vector<PlacedSeed> planned = planned_seeds(base_, seeds);
   const std::vector<PlacedSeed> all = with_implanted(base_, planned);
-  std::map<const Structure*, Dvh> dvhs;
+  std::map<const Structure*, std::optional<Dvh>> dvhs;
+  for (const auto& sample : fine_) dvhs[sample.first];
+  for_each_index(static_cast<int>(fine_.size()), [&](int index) {
+    const auto& [structure, sample] = *std::next(fine_.begin(), index);
+    dvhs.at(structure).emplace(calculator_.dose_gy(all, sample.points_mm), sample.volume_cc);
+  });
   std::set<const Structure*> refined;
   ClinicalVerdict verdict{.cost = plan_penalty(base_, {ModelKind::clinical}, seeds)};
   for (const ClinicalTerm& term : terms_) {
@@ -106,8 +125,7 @@ ClinicalVerdict ClinicalJudge::judge(std::span<const Seed> seeds) {
       share = displaced_share(term, planned);
       result.value = 100 * (goal.at_least ? 1 - share : share);
     } else {
-      if (!dvhs.contains(term.structure)) dvhs.emplace(term.structure, planned_dvh(*term.structure, all));
-      Dvh& dvh = dvhs.at(term.structure);
+      Dvh& dvh = dvhs.at(term.structure).value();
       if (needs_hot_spots(goal, dvh, base_.prescription_gy) && refined.insert(term.structure).second) {
         dvh = with_hot_spots(std::move(dvh), *term.structure, calculator_, all);
       }

@@ -34,15 +34,16 @@ struct ClinicalVerdict {
 class ClinicalJudge {
  public:
   /// `base` has the costs and points that do not stand for terms. Both must outlive the judge.
-  ClinicalJudge(const Case& base, std::span<const ClinicalTerm> terms);
+  /// `detail` is that of the finest model.
+  ClinicalJudge(const Case& base, std::span<const ClinicalTerm> terms, double detail);
 
-  /// Uses the threads of the calling task arena.
-  ClinicalVerdict judge(std::span<const Seed> seeds);
+  /// Draws the samples, once, before any plan is judged. Both use the threads of the calling task arena.
+  void prepare();
+  ClinicalVerdict judge(std::span<const Seed> seeds) const;
 
  private:
-  Dvh planned_dvh(const Structure& structure, std::span<const PlacedSeed> seeds);
   /// The share of the term's volume that is expected on the wrong side of its dose.
-  double displaced_share(const ClinicalTerm& term, std::span<const PlacedSeed> planned);
+  double displaced_share(const ClinicalTerm& term, std::span<const PlacedSeed> planned) const;
 
   struct Trials {
     PointGroup points;
@@ -51,6 +52,7 @@ class ClinicalJudge {
 
   const Case& base_;
   std::span<const ClinicalTerm> terms_;
+  double detail_;
   DoseCalculator calculator_;
   std::map<const Structure*, VolumeSample> fine_;
   std::map<const Structure*, Trials> trials_;

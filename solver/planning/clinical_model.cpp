@@ -14,6 +14,7 @@ namespace {
 
 /// The share of the points that stay evenly spread, for the plans that are yet to come.
 constexpr double kEvenShare = 0.3;
+constexpr double kLargeShare = 0.25;
 /// Keeps the logarithm of a dose finite.
 constexpr double kLeastDoseGy = 0.002;
 
@@ -45,16 +46,17 @@ PointKind kind_in(const Anatomy& anatomy, const Structure* structure, bool at_le
 
 }  // namespace
 
-ClinicalModel::ClinicalModel(const Case& input, const ClinicalAims& aims)
+ClinicalModel::ClinicalModel(const Case& input, const ClinicalAims& aims, double most_detail)
     : input_(input), base_(input), calculator_(input.seed_types), terms_(clinical_terms(input, aims)) {
   for (const ClinicalTerm& term : terms_) {
     std::vector<Vec3>& pool = pools_[term.structure];
     if (pool.empty()) {
-      const double size = term.structure == find_structure(input.anatomy, "target") ? 24'000 : 6'000;
+      const double size =
+          term.structure == find_structure(input.anatomy, "target") ? 12'000 * std::max(most_detail, 1.5) : 6'000;
       pool = sample_volume(*term.structure, spacing_for_count(*term.structure, size), 1).points_mm;
       sort_by_place(pool);
     }
-    learnt_.push_back({term.first_weight, 1, std::vector<double>(pool.size())});
+    learnt_.push_back({.weight = term.first_weight, .closeness = std::vector<double>(pool.size())});
   }
   // Without a limit or a cost a plan would spread its seeds over 40 to 50 needles. This asks each needle to be worth
   // a twentieth of a percent of the target.
@@ -63,7 +65,7 @@ ClinicalModel::ClinicalModel(const Case& input, const ClinicalAims& aims)
 }
 
 // Each point's weight is the inverse of its chance to be drawn, so the penalty stays an unbiased estimate.
-PointGroup ClinicalModel::group_of(const ClinicalTerm& term, const Learnt& learnt, double phase) const {
+PointGroup ClinicalModel::group_of(const ClinicalTerm& term, const Learnt& learnt, double detail, double phase) const {
   const std::vector<Vec3>& pool = pools_.at(term.structure);
   const auto size = static_cast<double>(pool.size());
   const double mean = std::accumulate(learnt.closeness.begin(), learnt.closeness.end(), 0.0) / size;
@@ -73,7 +75,7 @@ PointGroup ClinicalModel::group_of(const ClinicalTerm& term, const Learnt& learn
   PointValues weights;
   for (std::size_t p = 0; p < pool.size(); ++p) {
     const double emphasis = even_share + (mean > 0 ? (1 - even_share) * learnt.closeness[p] / mean : 0);
-    const double chance = std::min(emphasis * term.points / size, 1.0);
+    const double chance = std::min(emphasis * detail * term.points / size, 1.0);
     phase += chance;
     if (phase < 1) continue;
     phase -= 1;
@@ -117,37 +119,65 @@ std::vector<PointGroup> ClinicalModel::kept_groups() const {
   return kept;
 }
 
-Case ClinicalModel::sampled_case(std::uint64_t draw) const {
+Case ClinicalModel::sampled_case(std::uint64_t draw, double detail) const {
   Case sampled = base_;
   Random random(draw);
   for (std::size_t t = 0; t < terms_.size(); ++t) {
-    PointGroup& group = sampled.point_groups.emplace_back(group_of(terms_[t], learnt_[t], random.uniform()));
+    PointGroup& group = sampled.point_groups.emplace_back(group_of(terms_[t], learnt_[t], detail, random.uniform()));
     if (!terms_[t].goal.measure.displaced) continue;
     group.displacement = {input_.placement_errors, static_cast<std::uint32_t>(random.below(1 << 30))};
   }
   return sampled;
 }
 
-void ClinicalModel::learn_weights(const ClinicalVerdict& verdict) {
-  // Plans should settle a little inside a goal. A large allowance, such as that of V150, is hit more exactly.
-  const auto aimed_strain = [](const ClinicalTerm& term) { return term.allowed_share > 0.25 ? 0.96 : 0.9; };
+// Coverage and hot spots both rise almost in step with the number of seeds. So at the weight that would just meet a
+// goal on hot spots, plans jump between too many seeds and too few, and a cap finds the ones between.
+bool ClinicalModel::learn_seed_cap(int seeds, double strain) {
+  const double strain_per_seed = 2.7 / std::max(seeds, 1);
+  const double excess_seeds = (strain - 1) / strain_per_seed;
+  if (has_met_goals_ && input_.rules.min_seeds == 0 && strain < 1.15 && excess_seeds > 0.3) {
+    seed_cap_ = std::max(seeds - static_cast<int>(std::ceil(excess_seeds)), 2 * input_.rules.min_seeds_per_needle);
+    return true;
+  }
+  if (!seed_cap_ || seeds < *seed_cap_ - 1 || excess_seeds > -1.2) return false;
+  return seeds >= (*seed_cap_)++;
+}
+
+void ClinicalModel::learn_weights(int seeds, const ClinicalVerdict& verdict) {
+  // Plans should settle a little inside a goal. A large allowance, such as that of V150, is hit more exactly, but
+  // one plan that meets all goals comes first.
+  has_met_goals_ = has_met_goals_ || verdict.shortfall == 0;
+  const auto aimed_strain = [&](const ClinicalTerm& term) {
+    return term.allowed_share > kLargeShare ? (has_met_goals_ ? 0.99 : 0.94) : 0.9;
+  };
   // A goal that cannot be met must not push all the others aside.
   constexpr double kMostGain = 20;
+  bool has_seen_hot_spots = false;
   for (std::size_t t = 0; t < terms_.size(); ++t) {
     const ClinicalTerm& term = terms_[t];
     if (term.role == ClinicalTerm::Role::preference) continue;
     Learnt& learnt = learnt_[t];
-    double step =
-        std::clamp(std::pow(verdict.terms[t].strain / aimed_strain(term), term.allowed_share > 0.25 ? 4 : 2), 0.7, 2.5);
-    if (term.role == ClinicalTerm::Role::usual && verdict.stated_misses > 0) step = std::min(step, 1.0);
-    learnt.weight = std::clamp(learnt.weight * step, term.worth, kMostGain * term.first_weight);
     learnt.reach = verdict.terms[t].reach;
+    const bool limits_hot_spots = !term.goal.at_least && term.allowed_share > kLargeShare &&
+                                  term.structure == find_structure(input_.anatomy, "target");
+    if (limits_hot_spots && !std::exchange(has_seen_hot_spots, true) && learn_seed_cap(seeds, verdict.terms[t].strain))
+      continue;
+    // In logarithms. A large share answers more slowly to its weight.
+    const double slope = term.allowed_share > kLargeShare ? 4 : 2;
+    double step = std::clamp(learnt.gain * slope * std::log(verdict.terms[t].strain / aimed_strain(term)), -0.9, 0.9);
+    if (term.role == ClinicalTerm::Role::usual && verdict.stated_misses > 0) step = std::min(step, 0.0);
+    if (step * std::exchange(learnt.last_step, step) < 0) {
+      learnt.gain = std::max(0.7 * learnt.gain, 0.3);
+      step *= 0.7;
+    }
+    learnt.weight = std::clamp(learnt.weight * std::exp(step), term.worth,
+                               kMostGain * std::max(term.miss_weight, term.first_weight));
   }
 }
 
 void ClinicalModel::learn(std::span<const Seed> seeds, const ClinicalVerdict& verdict) {
   constexpr double kMemory = 0.6;  // What earlier rounds still count for.
-  learn_weights(verdict);
+  learn_weights(static_cast<int>(seeds.size()), verdict);
   const std::vector<PlacedSeed> placed = placed_seeds(input_, seeds);
   std::map<const Structure*, std::vector<double>> dose_gy;
   for (const auto& [structure, pool] : pools_) dose_gy[structure] = calculator_.dose_gy(placed, pool);

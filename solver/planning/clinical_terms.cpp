@@ -1,6 +1,7 @@
 #include "solver/planning/clinical_terms.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "brachy/anatomy/geometry.hpp"
 #include "brachy/base/errors.hpp"
@@ -18,6 +19,7 @@ constexpr int kOrganPoints = 300;
 // A displaced point is also a single trial, so it takes more of them. Few are then needed for coverage as planned.
 constexpr int kDisplacedCoveragePoints = 4000;
 constexpr int kCoveragePointsBesideDisplaced = 800;
+constexpr int kHotSpotPointsBesideDisplaced = 1500;
 // Seeds that are in have made hot spots that no plan can undo, but cold spots can still be filled.
 constexpr double kCoverageGainInReplans = 4;
 
@@ -33,6 +35,7 @@ ClinicalTerm term_for(const Goal& goal, ClinicalTerm::Role role, const Case& inp
   // Using up any goal's whole allowance costs about the same, and V100 >= 98 gets the weight 1.
   term.first_weight = 0.03 / (term.allowed_share + 0.01);
   if (goal.at_least && !input.implanted.empty()) term.first_weight *= kCoverageGainInReplans;
+  term.miss_weight = term.first_weight;
   // Dose beyond the prescription is wanted only as far as the goal asks.
   term.worth =
       goal.at_least && term.dose_gy > 1.001 * input.prescription_gy ? 0.05 * term.first_weight : term.first_weight;
@@ -42,23 +45,34 @@ ClinicalTerm term_for(const Goal& goal, ClinicalTerm::Role role, const Case& inp
   return term;
 }
 
-// Displaced coverage is what counts. The target's goals become constraints, whose weights may fall until they bind.
+// Beside displaced coverage a goal as planned is a constraint, whose weight may fall until it binds.
+void make_a_constraint(ClinicalTerm& term, bool is_of_target) {
+  if (!is_of_target) {
+    term.worth *= 0.1;
+    term.first_weight *= 0.5;
+  } else if (term.goal.at_least) {
+    term.points = kCoveragePointsBesideDisplaced;
+    term.worth = std::min(term.worth, 0.2 * term.miss_weight);
+    term.first_weight *= 0.5;
+  } else {
+    // Hot spots are what robust coverage costs. Each percent less is much dearer below half of the target, and in a
+    // small gland, which has more surface for its volume.
+    term.points = kHotSpotPointsBesideDisplaced;
+    term.worth *= 0.4;
+    term.first_weight *= std::clamp(std::pow(0.5 / (term.allowed_share + 0.001), 5), 0.5, 3.5) *
+                         std::clamp(50 / volume_cc(*term.structure), 0.5, 2.2);
+  }
+}
+
 void make_robust(std::vector<ClinicalTerm>& terms, const Case& input) {
   const Structure* target = find_structure(input.anatomy, "target");
   bool has_displaced_coverage = false;
   for (ClinicalTerm& term : terms) {
-    if (term.structure != target) continue;
-    if (term.goal.measure.displaced) {
-      has_displaced_coverage |= term.goal.at_least && term.dose_gy == input.prescription_gy;
-      if (term.goal.at_least && term.dose_gy == input.prescription_gy)
-        term.worth = term.first_weight = std::max(term.first_weight, 1.0);
-    } else if (term.goal.at_least) {
-      term.points = kCoveragePointsBesideDisplaced;
-      term.worth = std::min(term.worth, 0.3 * term.first_weight);
-    } else {
-      term.worth *= 0.4;
-      term.first_weight *= 1.5;
-      term.points = 1500;
+    if (!term.goal.measure.displaced) {
+      make_a_constraint(term, term.structure == target);
+    } else if (term.structure == target && term.goal.at_least && term.dose_gy == input.prescription_gy) {
+      has_displaced_coverage = true;
+      term.worth = term.first_weight = std::max(term.first_weight, 1.0);
     }
   }
   const auto prefer = [&](const char* text, double weight) {

@@ -26,7 +26,8 @@ struct ClinicalTerm {
   double dose_gy = 0;
   double allowed_share = 0;
   double worth = 0;         ///< The weight by which plans that meet the goals are ranked, and the least that it gets.
-  double first_weight = 0;  ///< Where the rounds start, and the weight of a miss.
+  double miss_weight = 0;   ///< The weight of what lies beyond the allowance, by which plans that miss are ranked.
+  double first_weight = 0;  ///< Where the rounds start.
   int points = 0;
 };
 
