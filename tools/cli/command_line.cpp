@@ -32,7 +32,8 @@ std::string wrapped_help(std::string text) {
 CLI::Option* add_to_app(CLI::App& app, const Option& option) {
   const std::string help = wrapped_help(option.help);
   if (option.form == Option::Form::positional) {
-    return app.add_option(option.name)->description(help)->required(option.is_required);
+    CLI::Option* added = app.add_option(option.name)->description(help)->required(option.is_required);
+    return option.is_repeatable ? added->expected(1, -1)->allow_extra_args() : added;
   }
   const std::string names = (option.letter != 0 ? fmt::format("-{},--", option.letter) : "--") + option.name;
   CLI::Option* added = option.form == Option::Form::flag ? app.add_flag(names) : app.add_option(names);
