@@ -86,7 +86,7 @@ if(SEEDPLAN_MPI)
   find_package(MPI QUIET COMPONENTS C)
 endif()
 if(SEEDPLAN_MPI AND MPI_C_FOUND)
-  set_source_files_properties(tools/sweep/dispatch_mpi.cpp DIRECTORY tools PROPERTIES
+  set_source_files_properties(tools/sweep/dispatch_mpi.cpp tools/cli/mpi_cluster.cpp DIRECTORY tools PROPERTIES
     COMPILE_DEFINITIONS "SEEDPLAN_WITH_MPI;OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX"
     INCLUDE_DIRECTORIES "${MPI_C_INCLUDE_DIRS}")
   target_link_libraries(seedplan_verbs PUBLIC ${MPI_C_LIBRARIES})

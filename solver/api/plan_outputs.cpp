@@ -41,7 +41,9 @@ void write_dicom_outputs(const OutputRequest& request, const JudgedPlan& plan, c
   }
   if (!request.rtdose.empty()) {
     const DoseGrid grid = run.dose_grid ? *run.dose_grid : grid_around(plan.input, seeds);
-    write_file(request.rtdose, encode_rt_dose(plan.input, seeds, grid, references, plan_uid));
+    Case input = plan.input;
+    if (!request.rtstruct.empty()) input.anatomy.origin.structure_set_uid = references.structure_set_uid;
+    write_file(request.rtdose, encode_rt_dose(input, seeds, grid, references, plan_uid));
   }
 }
 

@@ -1,6 +1,8 @@
 #include "tests/fuzz/targets.hpp"
 
 #include <cmath>
+#include <cstdint>
+#include <cstring>
 #include <fstream>
 #include <stdexcept>
 
@@ -11,6 +13,7 @@
 #include "brachy/io/dicom/organs.hpp"
 #include "brachy/io/dicom/rt_plan.hpp"
 #include "brachy/io/dicom/structure_set.hpp"
+#include "brachy/io/masks/nifti_file.hpp"
 #include "brachy/io/plan_seeds.hpp"
 #include "brachy/io/points_csv.hpp"
 #include "brachy/io/source_file.hpp"
@@ -117,6 +120,23 @@ void fuzz_structure_set(std::string_view bytes) {
   insist(!without_specks(*chosen.anatomy.target).slices.empty(), "a target is all specks");
 }
 
+void fuzz_nifti(std::string_view bytes) { read_nifti(as_file(bytes), ignore_warning); }
+
+/// NIfTI-1 with 4 x 4 x 4 bytes, 2 mm apart.
+Examples nifti_examples() {
+  std::string bytes(352, '\0');
+  const auto put = [&]<typename Value>(std::size_t offset, std::initializer_list<Value> values) {
+    std::memcpy(&bytes[offset], values.begin(), values.size() * sizeof(Value));
+  };
+  put(0, {std::int32_t{348}});
+  put(40, std::initializer_list<std::int16_t>{3, 4, 4, 4, 1, 1, 1, 1});
+  put(70, std::initializer_list<std::int16_t>{2, 8});                 // The type and its bits.
+  put(76, {1.0F, 2.0F, 2.0F, 2.0F, 0.0F, 0.0F, 0.0F, 0.0F, 352.0F});  // The spacings, and where the voxels start.
+  put(252, {std::int16_t{1}});                                        // The quaternion gives the axes.
+  bytes.replace(344, 3, "n+1");
+  return {bytes + std::string(21, '\0') + std::string(22, '\1') + std::string(21, '\0')};
+}
+
 void fuzz_rt_plan(std::string_view bytes) {
   const RtPlan plan = read_rt_plan(as_file(bytes));
   for (const PlacedSeed& seed : plan.seeds) {
@@ -177,6 +197,7 @@ const std::vector<FuzzTarget>& fuzz_targets() {
        }},
       {"structure-set", fuzz_structure_set,
        [] { return Examples{encode_structure_set(fixture_case().anatomy, "fuzz")}; }},
+      {"nifti", fuzz_nifti, nifti_examples},
       {"rt-plan", fuzz_rt_plan, rt_plan_examples},
       {"sweep", fuzz_sweep, sweep_examples}};
   return kTargets;
