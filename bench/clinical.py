@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measure Model 1, the clinical model and replanning on structure sets, and print Markdown tables.
+"""Measure Model 1 and the clinical model on structure sets, also against a clinic's plans, and print Markdown tables.
 
 Without inputs it uses five phantoms.
 """
@@ -7,20 +7,29 @@ Without inputs it uses five phantoms.
 import argparse
 import json
 import os
-import random
-import statistics
 import subprocess
 import tempfile
-import time
-from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 PROGRAM = Path(os.environ.get("SEEDPLAN", Path(__file__).resolve().parents[1] / "build" / "seedplan"))
 DOSE = ["--prescription", "145", "--source", "I125-6711", "--strength", "0.5"]
 PHANTOM_VOLUMES_CC = [25, 32, 40, 55, 70]
-DISPLACEMENT_SD_MM = 3
-MAX_NEEDLES = 22
+MEASURES = ["target V100", "target V150", "urethra D10", "rectum D2cc"]
+# The holes of the clinic's template, its prescription, and the strength that is assumed for its seeds.
+CLINIC_SETTINGS = [
+    "--target",
+    "PTV",
+    "--template-origin=-30,45,0",
+    "--prescription",
+    "144",
+    "--source",
+    "I125-6711",
+    "--strength",
+    "0.424",
+]
+CLINIC_TRIALS = 100
 
 Document = dict[str, Any]
 
@@ -32,8 +41,8 @@ def seedplan(*arguments: object) -> str:
     return done.stdout
 
 
-def evaluate(contours: Path, plan: Path) -> Document:
-    figures: Document = json.loads(seedplan("evaluate", contours, plan, "--json"))
+def evaluate(contours: Path, plan: Path, *flags: str) -> Document:
+    figures: Document = json.loads(seedplan("evaluate", contours, plan, "--json", *flags))
     return figures
 
 
@@ -48,100 +57,83 @@ def print_header(*names: str) -> None:
     print("|" + "---|" * len(names))
 
 
-def plan_clinically(contours: Path, plan: Path, limits: list[str]) -> Document:
-    seedplan("solve", contours, *DOSE, "--max-needles", MAX_NEEDLES, *limits, "-o", plan)
-    return evaluate(contours, plan)
+def plan_and_evaluate(contours: Path, flags: list[str], judged: list[str], folder: Path) -> Document:
+    plan = folder / "plan.json"
+    seedplan("solve", contours, *flags, "-o", plan)
+    stats = json.loads(plan.read_text())["stats"]
+    return {**evaluate(contours, plan, *judged), "plan": "seedplan", "seconds": stats["seconds"]}
 
 
-def model_1(inputs: list[Path], limits: list[str], folder: Path) -> None:
+def model_1(inputs: list[Path], flags: list[str], folder: Path) -> Iterator[Document]:
     print_header("Gland", "cc", "Seeds", "Needles", "L", "U")
     for contours in inputs:
-        seedplan("solve", contours, "--model", 1, *DOSE, *limits, "-o", folder / "plan.json")
-        figures = evaluate(contours, folder / "plan.json")
+        figures = plan_and_evaluate(contours, ["--model", "1", *DOSE, *flags], [], folder)
         grid = figures["interest_points"]
         print_row(
             contours.stem, figures["target"]["volume_cc"], figures["seeds"], figures["needles"], grid["L"], grid["U"]
         )
+        yield {"case": contours.stem, **figures}
 
 
-def clinical(inputs: list[Path], limits: list[str], folder: Path) -> None:
-    print_header("Gland", "Seeds", "Needles", "V100", "V150", "Urethra D10", "Rectum D2cc")
+def clinical(inputs: list[Path], flags: list[str], folder: Path) -> Iterator[Document]:
+    print_header("Gland", "Seeds", "Needles", *MEASURES, "V100 displaced", "Goals missed")
     for contours in inputs:
-        figures = plan_clinically(contours, folder / "plan.json", limits)
-        doses = [
-            figures["target"]["V100"],
-            figures["target"]["V150"],
-            figures["urethra"]["D10"],
-            figures["rectum"]["D2cc"],
-        ]
-        print_row(contours.stem, figures["seeds"], figures["needles"], *map(float, doses))
+        figures = plan_and_evaluate(contours, [*DOSE, *flags], [], folder)
+        doses = [*(planned(figures, measure) for measure in MEASURES), float(figures["displaced"]["V100"])]
+        missed = sum(not goal["met"] for goal in figures["goals"])
+        print_row(contours.stem, figures["seeds"], figures["needles"], *doses, missed)
+        yield {"case": contours.stem, **figures}
 
 
-def half_implanted(plan: Document, by_needle: bool, rng: random.Random) -> tuple[list[Document], list[Document]]:
-    """The displaced seeds of a random half of the needles, and the other seeds."""
-    needles = defaultdict(list)
-    for seed in plan["seeds"]:
-        needles[tuple(seed["xyz_mm"][:2])].append(seed)
-    order = rng.sample(list(needles.values()), len(needles))
-    implanted = []
-    for needle in order[: len(order) // 2]:
-        shift: list[float] = []
-        for seed in needle:
-            if not (by_needle and shift):
-                shift = [rng.gauss(0, DISPLACEMENT_SD_MM) for _ in range(3)]
-            implanted.append(
-                {"type": seed["type"], "xyz_mm": [a + b for a, b in zip(seed["xyz_mm"], shift, strict=True)]}
-            )
-    return implanted, [seed for needle in order[len(order) // 2 :] for seed in needle]
+def planned(figures: Document, measure: str) -> float:
+    structure, metric = measure.split()
+    return float(figures[structure][metric])
 
 
-def replan(inputs: list[Path], limits: list[str], replan_limits: list[str], folder: Path, trials: int) -> None:
-    print_header("Gland", "Planned V100", "Displaced", "Replanned", "Regained, %", "V150", "Urethra D10", "Longest, s")
-    old, placed, unchanged, new = (folder / f"{name}.json" for name in ("old", "placed", "unchanged", "new"))
+def against_clinic(inputs: list[Path], flags: list[str], folder: Path) -> Iterator[Document]:
+    """Each X.dcm has the clinic's seeds beside it, in X-human.csv. Both plans meet the same displacements."""
+    print_header("Case", "Plan", "Needles", "Seeds", *(f"{measure}, displaced" for measure in MEASURES))
+    judged = ["--robustness", str(CLINIC_TRIALS), "--goal", "target V150 <= 55"]
     for contours in inputs:
-        planned = plan_clinically(contours, old, limits)["target"]["V100"]
-        plan = json.loads(old.read_text())
-        needles_left = MAX_NEEDLES - len({tuple(seed["xyz_mm"][:2]) for seed in plan["seeds"]}) // 2
-        results = []
-        for trial in range(trials):
-            implanted, pending = half_implanted(plan, trial % 2 == 0, random.Random(trial))
-            placed.write_text(json.dumps(plan | {"seeds": implanted}))
-            unchanged.write_text(json.dumps(plan | {"seeds": pending, "implanted": implanted}))
-            start = time.perf_counter()
-            seedplan("replan", contours, old, placed, "--max-needles", needles_left, *replan_limits, "-o", new)
-            seconds = time.perf_counter() - start
-            before, after = evaluate(contours, unchanged)["target"], evaluate(contours, new)
-            results.append(
-                (before["V100"], after["target"]["V100"], after["target"]["V150"], after["urethra"]["D10"], seconds)
-            )
-        displaced, replanned, hot, urethra, _ = map(statistics.fmean, zip(*results, strict=True))
-        regained = 100 * (replanned - displaced) / (planned - displaced)
-        longest = max(result[-1] for result in results)
-        print_row(contours.stem, float(planned), displaced, replanned, regained, hot, urethra, f"{longest:.2f}")
+        seeds = contours.with_name(f"{contours.stem}-human.csv")
+        theirs = {**evaluate(contours, seeds, *CLINIC_SETTINGS, *judged), "plan": "clinic"}
+        limits = ["--max-needles", str(theirs["needles"]), "--max-seeds", str(theirs["seeds"])]
+        ours = plan_and_evaluate(contours, [*CLINIC_SETTINGS, "--preset", "stranded", *limits, *flags], judged, folder)
+        for figures in (theirs, ours):
+            spread = figures["robustness"]["spread"]
+            doses = [f"{planned(figures, measure):.1f}, {spread[measure]['mean']:.1f}" for measure in MEASURES]
+            print_row(contours.stem, figures["plan"], figures["needles"], figures["seeds"], *doses)
+            yield {"case": contours.stem, **figures}
+
+
+STUDIES = {"model-1": model_1, "clinical": clinical, "clinic": against_clinic}
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("study", choices=["model-1", "clinical", "replan"])
+    parser = argparse.ArgumentParser(
+        description=__doc__, epilog="Any other flags go to seedplan solve.", allow_abbrev=False
+    )
+    parser.add_argument("study", choices=STUDIES)
     parser.add_argument("inputs", nargs="*", type=Path, help="structure sets, or folders that hold one")
-    parser.add_argument("--time-limit", default="10", help="seconds for each first plan (default: 10)")
-    parser.add_argument("--trials", type=int, default=20, help="replanning trials for each gland (default: 20)")
-    parser.add_argument("--work-limit", type=float, help="in place of the time limit; each replan gets 15%% of it")
-    arguments = parser.parse_args()
-    limits, replan_limits = ["--threads", "2", "--time-limit", arguments.time_limit], ["--threads", "2"]
+    parser.add_argument("--time-limit", default="10", help="seconds for each plan (default: 10)")
+    parser.add_argument("--work-limit", help="in place of the time limit")
+    parser.add_argument("--raw", type=Path, help="add each plan's figures to this file, as JSON Lines")
+    arguments, other_flags = parser.parse_known_args()
+    if arguments.study == "clinic" and not arguments.inputs:
+        parser.error("the clinic study needs structure sets with a clinic's plans")
+    flags = ["--threads", "2", "--time-limit", arguments.time_limit, *other_flags]
     if arguments.work_limit:
-        limits = ["--deterministic", "--work-limit", str(arguments.work_limit)]
-        replan_limits = ["--deterministic", "--work-limit", str(0.15 * arguments.work_limit)]
+        flags = ["--deterministic", "--work-limit", arguments.work_limit, *other_flags]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         inputs = list(arguments.inputs)
         for seed, volume in enumerate([] if inputs else PHANTOM_VOLUMES_CC, start=1):
             inputs.append(folder / f"phantom-{volume}cc.dcm")
             seedplan("phantom", "--volume", volume, "--rng-seed", seed, "-o", inputs[-1])
-        if arguments.study == "replan":
-            replan(inputs, limits, replan_limits, folder, arguments.trials)
-        else:
-            (model_1 if arguments.study == "model-1" else clinical)(inputs, limits, folder)
+        results = list(STUDIES[arguments.study](inputs, flags, folder))
+    if arguments.raw:
+        with arguments.raw.open("a") as raw:
+            raw.writelines(json.dumps({"study": arguments.study, "flags": flags, **one}) + "\n" for one in results)
 
 
 if __name__ == "__main__":

@@ -46,14 +46,15 @@ ClinicalTerm term_for(const Goal& goal, ClinicalTerm::Role role, const Case& inp
 }
 
 // Beside displaced coverage a goal as planned is a constraint, whose weight may fall until it binds.
-void make_a_constraint(ClinicalTerm& term, bool is_of_target) {
+void make_a_constraint(ClinicalTerm& term, bool is_of_target, double prescription_gy) {
   if (!is_of_target) {
     term.worth *= 0.1;
-    term.first_weight *= 0.5;
+    if (!term.goal.at_least) term.first_weight *= 0.5;
   } else if (term.goal.at_least) {
     term.points = kCoveragePointsBesideDisplaced;
     term.worth = std::min(term.worth, 0.2 * term.miss_weight);
-    term.first_weight *= 0.5;
+    // Displaced coverage helps a goal at the prescription, but one above it must win against the hot spots alone.
+    term.first_weight *= term.dose_gy > 1.001 * prescription_gy ? 5 : 0.5;
   } else {
     // Hot spots are what robust coverage costs. Each percent less is much dearer below half of the target, and in a
     // small gland, which has more surface for its volume.
@@ -69,7 +70,7 @@ void make_robust(std::vector<ClinicalTerm>& terms, const Case& input) {
   bool has_displaced_coverage = false;
   for (ClinicalTerm& term : terms) {
     if (!term.goal.measure.displaced) {
-      make_a_constraint(term, term.structure == target);
+      make_a_constraint(term, term.structure == target, input.prescription_gy);
     } else if (term.structure == target && term.goal.at_least && term.dose_gy == input.prescription_gy) {
       has_displaced_coverage = true;
       term.worth = term.first_weight = std::max(term.first_weight, 1.0);

@@ -23,6 +23,11 @@ VARIANTS = {
     "back-to-back": {"rules": {"no_back_to_back": True}},
     "costs": {"rules": {"needle_cost": 1.5, "seed_cost": 0.25}},
     "blocked": {"rules": {"blocked_positions": [0, 1, 2, 4, 6, 8]}},
+    "strands": {"rules": {"strand_pitch_mm": 10}},
+    "short-strands": {"rules": {"strand_pitch_mm": 5, "min_seeds_per_needle": 2}},
+    "mirror": {"rules": {"mirror_x_mm": 5}},
+    "needle-load": {"rules": {"max_seeds_per_needle": 1}},
+    "needle-distance": {"rules": {"min_needle_distance_mm": 10.5}},
     "implanted": {"implanted": [{"xyz_mm": [4, 3, 6]}, {"xyz_mm": [8, 1, 2]}]},
 }
 
