@@ -5,6 +5,7 @@
 #include <limits>
 #include <utility>
 
+#include "solver/api/report/dvh_band.hpp"
 #include "solver/api/report/sections.hpp"
 
 namespace seedplan::report {
@@ -46,9 +47,11 @@ class Chart {
   }
 
   void line(const std::vector<Vec2>& points, std::string_view classes) {
-    std::string steps;
-    for (const Vec2& point : points) steps += fmt::format("{:.1f},{:.1f} ", x_of(point.x), y_of(point.y));
-    svg_ += fmt::format(R"(<polyline class="curve {}" points="{}"/>)", classes, steps);
+    svg_ += fmt::format(R"(<polyline class="curve {}" points="{}"/>)", classes, steps_through(points));
+  }
+
+  void band(const std::vector<Vec2>& outline, std::string_view classes) {
+    svg_ += fmt::format(R"(<polygon class="band {}" points="{}"/>)", classes, steps_through(outline));
   }
 
   /// Above the point, and on the side where there is room.
@@ -79,6 +82,11 @@ class Chart {
   }
   double x_of(double x) const { return kLeft + (kRight - kLeft) * share(x_, x); }
   double y_of(double y) const { return bottom_ - (bottom_ - kTop) * share(y_, y); }
+  std::string steps_through(const std::vector<Vec2>& points) const {
+    std::string steps;
+    for (const Vec2& point : points) steps += fmt::format("{:.1f},{:.1f} ", x_of(point.x), y_of(point.y));
+    return steps;
+  }
 
   Axis x_;
   Axis y_;
@@ -87,6 +95,20 @@ class Chart {
 };
 
 constexpr int kHighestDvhPercent = 300;
+
+void draw_dvh_bands(Chart& chart, const JudgedPlan& plan) {
+  for (const char* label : {"target", "urethra", "rectum"}) {
+    const Structure* structure = find_structure(plan.input.anatomy, label);
+    if (structure == nullptr || plan.evaluation.find(label) == nullptr) continue;
+    const DvhBand band = dvh_band(plan, *structure, kHighestDvhPercent);
+    std::vector<Vec2> outline;
+    for (int percent = 0; percent <= kHighestDvhPercent; ++percent)
+      outline.push_back({1.0 * percent, band.low[percent]});
+    for (int percent = kHighestDvhPercent; percent >= 0; --percent)
+      outline.push_back({1.0 * percent, band.high[percent]});
+    chart.band(outline, label);
+  }
+}
 
 void draw_dvh_curves(Chart& chart, const Evaluation& result, std::string_view style) {
   for (const StructureDose& structure : result.structures) {
@@ -128,6 +150,7 @@ void label_dvh_curves(Chart& chart, const JudgedPlan& plan) {
   const double percent_per_gy = 100 / result.prescription_gy;
   std::vector<Vec2> marks;
   for (const GoalResult& judged : result.goals) {
+    if (judged.goal.measure.displaced) continue;  // It is about a mean over trials, and so about no curve.
     const Structure* named = find_structure(plan.input.anatomy, judged.goal.measure.structure);
     for (const StructureDose& structure : result.structures) {
       if (named == nullptr || structure.number != named->number || structure.name != named->name) continue;
@@ -149,16 +172,25 @@ std::string dvh_html(std::span<const JudgedPlan> plans) {
   const JudgedPlan& first = plans.front();
   if (first.evaluation.structures.empty()) return {};
   Chart chart(even_axis(kHighestDvhPercent, "Dose, % of the prescription"), even_axis(100, "Volume, %"), 400);
+  const PlacementErrors errors = first.input.placement_errors;
+  const bool has_bands = first.displaced && !first.planned.empty() && errors != PlacementErrors{0, 0};
+  if (has_bands) draw_dvh_bands(chart, first);
   for (const JudgedPlan& plan : plans) draw_dvh_curves(chart, plan.evaluation, &plan == &first ? "" : " second");
   label_dvh_curves(chart, first);
   std::string note =
       first.evaluation.goals.empty() ? "" : "A goal is met where its curve passes beyond the triangle's tip. ";
+  if (has_bands) {
+    note += fmt::format(
+        "At each dose, a band holds the middle 90% of {} trials{} with needles off by {:g} mm and seeds by {:g} mm. ",
+        kBandTrials, plans.size() > 1 ? " of the first plan" : "", errors.needle_sd_mm, errors.seed_sd_mm);
+  }
   if (plans.size() > 1) note += fmt::format("Solid: {}. Dashed: {}.", escaped(first.name), escaped(plans[1].name));
   return fmt::format(R"({}<p class="note">{}</p>)", chart.html("Cumulative dose-volume histograms"), note);
 }
 
 std::string history_html(std::span<const HistoryPoint> history, const Plan& plan) {
   constexpr double kEarliestSeconds = 1e-3;
+  if (!has_telling_bound(plan.model.kind, plan.penalty, plan.bound)) return {};
   std::vector<HistoryPoint> points(history.begin(), history.end());
   std::erase_if(points, [](const HistoryPoint& point) { return !std::isfinite(point.penalty + point.bound); });
   points.push_back(

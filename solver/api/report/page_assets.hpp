@@ -15,11 +15,12 @@ h1 { font-size: 24px; margin: 0; }
 h2 { font-size: 17px; margin: 22px 0 8px; padding-bottom: 3px; border-bottom: 2px solid #1b1f24; break-after: avoid; }
 p { margin: 4px 0; }
 .note { color: #555d66; font-size: 13px; }
+.caution { padding: 2px 0 2px 8px; border-left: 4px solid #a83c00; background: #fdf3ec; }
 .pair, .tables { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 0 36px; align-items: start; }
 .tables { gap: 14px 36px; }
 .tables > div { break-inside: avoid; }
 .tables > div:has(th:nth-child(6)) { grid-column: 1 / -1; }
-.two-plans .pair.top { display: block; }
+.two-plans .pair.top, .two-plans .pair.views { display: block; }
 .two-plans .chart { max-width: 620px; }
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 2px 0 2px 12px; text-align: right; border-bottom: 1px solid #e2e5e9; white-space: nowrap; }
@@ -40,6 +41,12 @@ svg { display: block; width: 100%; }
 .organ { fill: currentColor; fill-opacity: .14; fill-rule: evenodd; stroke: currentColor; stroke-width: 4;
   stroke-linejoin: round; }
 .organ.urethra { fill-opacity: .55; }
+.organ.surrogate { stroke-dasharray: 10 8; }
+.organ.inside { stroke: none; }
+.organ.edge { fill: none; stroke-linecap: round; }
+.track { stroke: #8a929b; stroke-width: 3; }
+.rod { stroke: #1b1f24; stroke-width: 14; }
+.rod.implanted { stroke: #8a929b; }
 .iso { fill: none; stroke: #000; stroke-linejoin: round; }
 .iso100 { stroke-width: 6; }
 .iso150 { stroke: #7a2a63; stroke-width: 4; stroke-dasharray: 14 8; }
@@ -56,17 +63,18 @@ text.type { font-size: 20px; }
   break-after: avoid; }
 .legend li { display: flex; gap: 5px; align-items: center; }
 .legend svg { flex: none; width: 30px; }
-.slice { display: none; margin: 0; break-inside: avoid; }
-.slice.shown { display: block; }
-.slice figcaption { font-weight: 600; }
-.slice > div { display: flex; gap: 12px; }
-.slice > div > div { flex: 1; min-width: 0; }
-.slice svg { border: 1px solid #c9ced4; }
+.slice, .cut { display: none; margin: 0; break-inside: avoid; }
+.slice.shown, .cut.shown { display: block; }
+figcaption { font-weight: 600; }
+figure > div { display: flex; gap: 12px; }
+figure > div > div { flex: 1; min-width: 0; }
+figure svg { border: 1px solid #c9ced4; }
 .slider { display: flex; gap: 10px; margin-top: 6px; white-space: nowrap; }
 .slider input { flex: 1; accent-color: #0072b2; }
 .chart { font-size: 13px; break-inside: avoid; }
 .rule { stroke: #e2e5e9; }
 .curve { fill: none; stroke: currentColor; stroke-width: 2.5; stroke-linejoin: round; }
+.band { fill: currentColor; fill-opacity: .17; }
 .curve.second { stroke-dasharray: 7 5; }
 .label { fill: currentColor; font-weight: 700; stroke: #fff; stroke-width: 3; paint-order: stroke; }
 .goal { fill: currentColor; stroke: #fff; }
@@ -74,6 +82,7 @@ text.type { font-size: 20px; }
 .gland { fill: #d55e00; fill-opacity: .1; }
 .needles { font-size: 13px; }
 .strip { width: revert-layer; max-width: 100%; font-size: 10px; }
+.strand { fill: #cfe6f5; stroke: #0072b2; }
 .spacers { stroke: #a4abb3; stroke-width: 5; }
 
 @media screen and (max-width: 800px) { .pair, .tables { grid-template-columns: minmax(0, 1fr); } }
@@ -95,23 +104,23 @@ text.type { font-size: 20px; }
 )css";
 
 inline constexpr std::string_view kPageScript = R"js(
-const slider = document.getElementById("slider");
-const slices = [...document.querySelectorAll(".slice")];
-function show(index) {
-  slider.value = index;
-  slices.forEach((slice, i) => slice.classList.toggle("shown", i === slider.valueAsNumber));
-  slider.setAttribute("aria-valuetext", slices[slider.valueAsNumber].firstChild.textContent);
+const pictures = (slider) => [...slider.closest(".viewer").querySelectorAll("figure")];
+function show(slider) {
+  pictures(slider).forEach((picture, i) => picture.classList.toggle("shown", i === slider.valueAsNumber));
+  slider.setAttribute("aria-valuetext", pictures(slider)[slider.valueAsNumber].firstChild.textContent);
 }
-if (slider) {
-  slider.addEventListener("input", () => show(slider.valueAsNumber));
-  document.addEventListener("keydown", (event) => {
-    const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    if (!step || event.target === slider || event.altKey || event.ctrlKey || event.metaKey) return;
-    event.preventDefault();
-    show(slider.valueAsNumber + step);
-  });
-  show(slider.valueAsNumber);
+for (const slider of document.querySelectorAll(".slider input")) {
+  slider.addEventListener("input", () => show(slider));
+  show(slider);
 }
+document.addEventListener("keydown", (event) => {
+  const slider = document.getElementById("slider");
+  const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+  if (!slider || !step || event.target.type === "range" || event.altKey || event.ctrlKey || event.metaKey) return;
+  event.preventDefault();
+  slider.valueAsNumber += step;
+  show(slider);
+});
 )js";
 
 }  // namespace seedplan::report

@@ -1,12 +1,14 @@
 #include "solver/api/report/report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>
 #include <filesystem>
+#include <utility>
 
 #include "brachy/base/words.hpp"
+#include "solver/api/report/drawing.hpp"
 #include "solver/api/report/page_assets.hpp"
 #include "solver/api/report/sections.hpp"
 
@@ -136,6 +138,46 @@ std::string goals_html(std::span<const JudgedPlan> plans) {
   return table_html(table);
 }
 
+std::string coverage_html(std::span<const JudgedPlan> plans) {
+  TextTable table{.title = "Target", .header = {"As planned", "Displaced, mean"}, .word_columns = 1};
+  for (const JudgedPlan& plan : plans) {
+    const StructureDose* target = plan.evaluation.find("target");
+    if (target == nullptr || !plan.displaced) continue;
+    for (const auto& [name, displaced] : {std::pair{"V100", plan.displaced->v100}, {"D90", plan.displaced->d90}}) {
+      const Metric metric = parse_measure(fmt::format("target {}", name)).metric;
+      table.rows.push_back({fmt::format("{}, %{}", name, plans.size() > 1 ? fmt::format(" ({})", plan.name) : ""),
+                            fmt::format("{:.1f}", metric.value(target->dvh, plan.input.prescription_gy)),
+                            fmt::format("{:.1f}", displaced)});
+    }
+  }
+  return table.rows.empty() ? "" : table_html(table);
+}
+
+/// What a reader must know before trusting any figure.
+std::string cautions_html(std::span<const JudgedPlan> plans) {
+  std::string html;
+  const auto add = [&](const std::string& text) { html += fmt::format(R"(<p class="caution">{}</p>)", escaped(text)); };
+  std::vector<std::string> surrogates;
+  for (const report::DrawnStructure& drawn : report::drawn_structures(plans.front())) {
+    if (report::is_surrogate(*drawn.structure)) surrogates.push_back(drawn.name);
+  }
+  if (!surrogates.empty()) {
+    add(fmt::format("Estimated, not contoured: {}. A surrogate's figures and goals may not hold for the real organ.",
+                    fmt::join(surrogates, ", ")));
+  }
+  for (const JudgedPlan& plan : plans) {
+    for (const std::string& rule : plan.broken_rules) add(fmt::format("{} breaks a rule: {}.", plan.name, rule));
+    for (const std::string& crossing : plan.organ_crossings) add(fmt::format("{}: {}.", plan.name, crossing));
+  }
+  return html;
+}
+
+std::string solver_html(const Plan& plan, const RunRecord& run) {
+  std::string html = fmt::format("<p>{}</p>", solver_text(plan));
+  for (const std::string& advice : plan.advice) html += fmt::format("<p>{}</p>", escaped(advice));
+  return html + report::history_html(run.history, plan);
+}
+
 std::string heading_html(std::span<const JudgedPlan> plans, const RunRecord& run, bool show_patient) {
   std::string html;
   const DicomDataset& patient = run.references.patient_and_study;
@@ -147,7 +189,8 @@ std::string heading_html(std::span<const JudgedPlan> plans, const RunRecord& run
   for (const JudgedPlan& plan : plans) {
     html += fmt::format("<p>{}{}.</p>", plans.size() > 1 ? escaped(plan.name) + ": " : "", escaped(implant_text(plan)));
   }
-  return html + R"(<p class="note">Unapproved. Made by research software, which is not a medical device.</p>)";
+  return html + R"(<p class="note">Unapproved. Made by research software, which is not a medical device.</p>)" +
+         cautions_html(plans);
 }
 
 }  // namespace
@@ -167,12 +210,11 @@ std::string report_html(std::span<const JudgedPlan> given, const RunRecord& run,
 
   std::string body = fmt::format(R"(<div class="pair"><header><h1>{}</h1>{}</header>{}</div>)", title,
                                  heading_html(plans, run, show_patient), goals_html(plans));
-  body += fmt::format(
-      R"(<div class="pair top">{}<div>{}{}</div></div>)", section_html("Slices", report::slices_html(plans), false),
-      section_html("Dose-volume histograms", report::dvh_html(plans)),
-      first.solved ? section_html("Solver", fmt::format("<p>{}</p>{}", solver_text(*first.solved),
-                                                        report::history_html(run.history, *first.solved)))
-                   : "");
+  body += fmt::format(R"(<div class="pair top">{}<div>{}{}</div></div>)",
+                      section_html("Slices", report::slices_html(plans), false),
+                      section_html("Dose-volume histograms", report::dvh_html(plans) + coverage_html(plans)),
+                      first.solved ? section_html("Solver", solver_html(*first.solved, run)) : "");
+  body += section_html("Along the needles", report::lengthwise_html(plans));
   for (const JudgedPlan& plan : plans) {
     body += section_html(plans.size() > 1 ? fmt::format("Template and loading: {}", plan.name) : "Template and loading",
                          report::loading_html(plan));

@@ -17,6 +17,8 @@ std::string escaped(std::string_view text);
 std::string colour_class(const Evaluation& evaluation, const StructureDose& structure);
 
 std::string slices_html(std::span<const JudgedPlan> plans);
+/// Sagittal and coronal views.
+std::string lengthwise_html(std::span<const JudgedPlan> plans);
 std::string dvh_html(std::span<const JudgedPlan> plans);
 std::string history_html(std::span<const HistoryPoint> history, const Plan& plan);
 std::string loading_html(const JudgedPlan& plan);

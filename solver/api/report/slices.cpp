@@ -1,41 +1,17 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "brachy/anatomy/geometry.hpp"
 #include "brachy/case/needle_template.hpp"
 #include "brachy/case/needles.hpp"
 #include "brachy/evaluation/dose.hpp"
-#include "solver/api/report/isodose.hpp"
+#include "solver/api/report/drawing.hpp"
 #include "solver/api/report/sections.hpp"
 
 namespace seedplan::report {
 namespace {
-
-constexpr double kHalfSeedMm = 2.25;
-constexpr std::array kIsodosePercents{100, 150, 200};
-
-struct DrawnStructure {
-  const Structure* structure = nullptr;
-  std::string name;
-  std::string colour;
-};
-
-std::vector<DrawnStructure> drawn_structures(const JudgedPlan& plan) {
-  const Anatomy& anatomy = plan.input.anatomy;
-  std::vector<DrawnStructure> drawn;
-  for (const auto& [organ, label] :
-       {std::pair{&anatomy.target, "target"}, {&anatomy.urethra, "urethra"}, {&anatomy.rectum, "rectum"}}) {
-    if (*organ) drawn.push_back({&**organ, (*organ)->name.empty() ? label : (*organ)->name, label});
-  }
-  for (const Structure& other : anatomy.others) {
-    const StructureDose* dose = plan.evaluation.find(other.name);
-    drawn.push_back({&other, other.name, dose != nullptr ? colour_class(plan.evaluation, *dose) : "other0"});
-  }
-  return drawn;
-}
 
 /// The target's planes, and planes through any seeds beyond them, in rising z.
 std::vector<double> planes_of(std::span<const JudgedPlan> plans) {
@@ -69,26 +45,21 @@ std::size_t opening_plane(const std::vector<double>& planes, const JudgedPlan& p
 /// A square around the seeds and the target, with room behind for the rectum's near wall.
 Box view_of(std::span<const JudgedPlan> plans) {
   constexpr double kMarginMm = 13;
-  const auto& target = plans.front().input.anatomy.target;
-  Box box = target ? bounding_box(*target) : box_around(with_implanted(plans.front().input, plans.front().planned), 0);
-  for (const JudgedPlan& plan : plans) {
-    const std::vector<PlacedSeed> seeds = with_implanted(plan.input, plan.planned);
-    if (!seeds.empty()) box = box_around(box, box_around(seeds, 0));
-  }
+  Box box = box_of_implants(plans);
   if (plans.front().input.anatomy.rectum) box.high.y += 6;
   const double half = std::max(box.high.x - box.low.x, box.high.y - box.low.y) / 2 + kMarginMm;
   const Vec3 centre = 0.5 * (box.low + box.high);
   return {centre - Vec3{half, half, 0}, centre + Vec3{half, half, 0}};
 }
 
-/// Draws one plan's slices. The drawing is 1000 units wide whatever the gland's size, so one style fits all.
+/// Draws one plan's slices.
 class SlicePainter {
  public:
   SlicePainter(const JudgedPlan& plan, const Box& view, std::span<const double> planes)
       : plan_(plan),
         view_(view),
         planes_(planes),
-        scale_(kSize / (view.high.x - view.low.x)),
+        scale_(kPictureWidth / (view.high.x - view.low.x)),
         seeds_(with_implanted(plan.input, plan.planned)),
         structures_(drawn_structures(plan)),
         calculator_(plan.input.seed_types) {}
@@ -103,23 +74,17 @@ class SlicePainter {
                            y_of(needle.hole_mm.y));
       }
     }
-    const long bar = std::lround(10 * scale_);
-    return svg +
-           fmt::format(R"(<path class="bar" d="M975 975h-{}"/><text x="975" y="960" text-anchor="end">10 mm</text>)",
-                       bar);
+    return svg + picture_at(0).scale_bar();
   }
 
   std::string slice(double z_mm, std::string_view backdrop_id) const {
-    std::string svg =
-        fmt::format(R"(<svg viewBox="0 0 {0} {0}" role="img" aria-label="Slice at z = {1:.1f} mm">)", kSize, z_mm);
+    std::string svg = fmt::format(R"(<svg viewBox="0 0 {0} {0}" role="img" aria-label="Slice at z = {1:.1f} mm">)",
+                                  kPictureWidth, z_mm);
     for (const DrawnStructure& drawn : structures_) {
-      if (const Slice* cut = slice_at(*drawn.structure, z_mm)) svg += path(cut->polygons, "organ " + drawn.colour);
+      if (const Slice* cut = slice_at(*drawn.structure, z_mm)) svg += path(cut->polygons, "organ " + drawn.classes);
     }
     svg += fmt::format(R"(<use href="#{}"/>)", backdrop_id);
-    const PlaneGrid dose = dose_in_plane(z_mm);
-    for (const int percent : kIsodosePercents) {
-      svg += path(outlines_at(dose, percent / 100.0 * plan_.input.prescription_gy), fmt::format("iso iso{}", percent));
-    }
+    svg += picture_at(z_mm).isodoses(calculator_, seeds_, plan_.input.prescription_gy);
     for (std::size_t i = 0; i < seeds_.size(); ++i) {
       if (shows_in(seeds_[i], z_mm)) svg += seed_mark(seeds_[i], i < plan_.input.implanted.size());
     }
@@ -127,8 +92,6 @@ class SlicePainter {
   }
 
  private:
-  static constexpr int kSize = 1000;
-
   long x_of(double x_mm) const { return std::lround((x_mm - view_.low.x) * scale_); }
   long y_of(double y_mm) const { return std::lround((y_mm - view_.low.y) * scale_); }
 
@@ -169,19 +132,9 @@ class SlicePainter {
     return fmt::format(R"(<path class="holes" d="{}"/>{})", dots, labels);
   }
 
-  /// The grid reaches past the view, so that an isodose which leaves the picture is closed outside it.
-  PlaneGrid dose_in_plane(double z_mm) const {
-    constexpr int kCells = 160;
-    const double step = (view_.high.x - view_.low.x) / kCells;
-    PlaneGrid grid{{view_.low.x - 2 * step, view_.low.y - 2 * step}, step, kCells + 5, kCells + 5, {}};
-    std::vector<Vec3> points;
-    for (int row = 0; row < grid.rows; ++row) {
-      for (int column = 0; column < grid.columns; ++column) {
-        points.push_back({grid.origin_mm.x + column * step, grid.origin_mm.y + row * step, z_mm});
-      }
-    }
-    grid.values = calculator_.dose_gy(seeds_, points);
-    return grid;
+  Picture picture_at(double z_mm) const {
+    const double width_mm = view_.high.x - view_.low.x;
+    return {{view_.low.x, view_.low.y, z_mm}, {1, 0, 0}, {0, 1, 0}, width_mm, width_mm};
   }
 
   /// A seed shows in the planes that cut it, and in the nearest one.
@@ -217,7 +170,7 @@ std::string slice_legend(const JudgedPlan& plan) {
     items += fmt::format(R"(<li><svg viewBox="0 0 70 36" aria-hidden="true">{}</svg>{}</li>)", mark, escaped(words));
   };
   for (const DrawnStructure& drawn : drawn_structures(plan)) {
-    item(fmt::format(R"(<path class="organ {}" d="M4 4h62v28H4Z"/>)", drawn.colour), drawn.name);
+    item(fmt::format(R"(<path class="organ {}" d="M4 4h62v28H4Z"/>)", drawn.classes), drawn.name);
   }
   for (const int percent : kIsodosePercents) {
     item(fmt::format(R"(<path class="iso iso{}" d="M0 18h70"/>)", percent),
@@ -261,8 +214,8 @@ std::string slices_html(std::span<const JudgedPlan> plans) {
     figures += "</div></figure>";
   }
   return fmt::format(R"(<svg class="definitions" aria-hidden="true"><defs>{}</defs></svg>{}
-<div id="slices">{}</div>
-<label class="slider">Apex <input id="slider" type="range" min="0" max="{}" value="{}" aria-label="Slice"> Base</label>
+<div class="viewer"><div id="slices">{}</div>
+<label class="slider">Apex <input id="slider" type="range" min="0" max="{}" value="{}" aria-label="Slice"> Base</label></div>
 <p class="note">Seen from the feet, anterior at the top.<span class="on-screen"> Keys &larr; and &rarr; change the slice.</span></p>)",
                      backdrops, slice_legend(most_varied), figures, planes.size() - 1, middle);
 }
