@@ -1,9 +1,8 @@
 #pragma once
 
-#include <string>
 #include <vector>
 
-#include "brachy/io/text/json.hpp"
+#include "solver/api/figures/change_list.hpp"
 #include "solver/api/input/case_loader.hpp"
 #include "solver/api/input/plan_input.hpp"
 #include "solver/planning/replan.hpp"
@@ -15,10 +14,9 @@ constexpr double kUsualReplanSeconds = 1.5;
 
 /// What remains of an implant that is partly done.
 struct Replanning {
-  LoadedCase loaded;                ///< With the implanted seeds, and with the limits for the rest.
-  std::vector<PlacedSeed> pending;  ///< The old plan's seeds that are not yet in.
-
-  std::vector<Seed> start;  ///< The same on the case's positions.
+  LoadedCase loaded;  ///< With the implanted seeds, and with the limits for the rest.
+  OldPlan old_plan;
+  std::vector<Seed> start;  ///< Its pending seeds, each on the nearest open position.
 
   Plan solve(SolveControl control = {});
   /// Against the rest of the old plan.
@@ -30,9 +28,5 @@ struct Replanning {
 /// InputError.
 Replanning prepare_replanning(const CaseSource& source, const PlanInput& old_plan, const PlanInput& implanted,
                               const RunSettings& settings, const Warn& warn = {}, const Settings& of_the_case = {});
-
-/// Needle by needle, for the theatre.
-std::string changes_text(const std::vector<SeedChange>& changes, const Case& input);
-Json changes_json(const std::vector<SeedChange>& changes, const Case& input);
 
 }  // namespace seedplan

@@ -1,34 +1,29 @@
 #pragma once
 
-#include <span>
 #include <vector>
 
-#include "brachy/case/case.hpp"
+#include "solver/planning/clinical.hpp"
 
 namespace seedplan {
 
-/// How far an old plan has been carried out, worked out from where the seeds are.
-struct PlanProgress {
-  std::vector<PlacedSeed> pending;  ///< The planned seeds that are not yet implanted.
-  int needles_done = 0;
-  int seeds_done = 0;
-  double mean_displacement_mm = 0;
-  int seeds_of_another_type = 0;  ///< Than the planned seeds that they were matched with.
+/// The plan that is being carried out, and how freely it may change. Types are those of the case.
+struct OldPlan {
+  std::vector<PlacedSeed> as_planned;  ///< Every seed, where it was meant to be.
+  std::vector<PlacedSeed> pending;     ///< Those that are not yet in.
+  double change_cost = 0;              ///< For each needle that is moved, reloaded, dropped or added.
+  bool whole_needles = false;          ///< See NeedleStock.
 };
 
-/// Matches each implanted seed to a planned one, with the least sum of squared distances and from as few needles as
-/// the distances allow. `earlier` are the seeds that were in place when the old plan was made; `implanted` has them
-/// too.
-PlanProgress match_implanted(std::span<const PlacedSeed> earlier, std::span<const PlacedSeed> planned,
-                             std::span<const PlacedSeed> implanted);
+// These search for the least sum of a plan's own cost and that of its changes. The penalty that they report leaves the
+// changes out, and the bound holds for every plan that meets the rules, however much it changes.
+// The case must have an open position. They throw InfeasibleError where no plan is found.
 
-struct SeedChange {
-  enum class Kind { kept, added, removed };
-  Kind kind = Kind::kept;
-  PlacedSeed seed;
-};
+/// In one of the paper's models. Half of the limits go to the bound.
+Plan replan_in_model(const Case& input, Model model, const OldPlan& old_plan, const SolveOptions& options,
+                     const SolveControl& control = {});
 
-/// Every seed of either list, needle by needle. A seed that changes its type is removed and added.
-std::vector<SeedChange> seed_changes(std::span<const PlacedSeed> before, std::span<const PlacedSeed> after);
+/// In the clinical model, with the costs of ReplanGoals. The bound is 0.
+ClinicalPlan replan_clinically(const Case& input, const ClinicalAims& aims, const OldPlan& old_plan,
+                               const SolveOptions& options, const SolveControl& control = {});
 
 }  // namespace seedplan

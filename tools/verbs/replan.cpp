@@ -18,7 +18,7 @@ class ReplanVerb : public Verb {
     options.positional("IMPLANTED", implanted_path_, "Every seed in place so far: CSV of x, y, z, or any kind of plan");
     run_.declare(options);
     settings_.solver.usual_seconds = kUsualReplanSeconds;
-    settings_.declare(options, topic::kPlanning);
+    settings_.declare(options, topic::kPlanning | topic::kReplan);
   }
 
   void run(Options& options) override {
@@ -27,10 +27,14 @@ class ReplanVerb : public Verb {
     const CaseSource source = read_case_source(input_path_, print_warning);
     Replanning rest = prepare_replanning(source, old_plan, {implanted_path_, print_warning}, settings_, print_warning);
     const Case& input = rest.loaded.input;
+    const bool may_reload = !rest.old_plan.whole_needles;
     const Plan plan = run_.run(
         rest.loaded, options, [&](SolveControl control) { return rest.solve(std::move(control)); },
-        [&](const Plan& best, Json& file) { file.set("changes", changes_json(rest.changes(best), input)); });
-    if (!run_.prints_the_plan()) print_result(changes_text(rest.changes(plan), input));
+        [&](const Plan& best, Json& file) {
+          file.set("changes", changes_json(rest.changes(best), input));
+          file.set("needle_changes", needle_changes_json(rest.changes(best), input, may_reload));
+        });
+    if (!run_.prints_the_plan()) print_result(changes_text(rest.changes(plan), input, may_reload));
   }
 
  private:
@@ -44,6 +48,7 @@ class ReplanVerb : public Verb {
 const VerbRegistration kReplanVerb = register_verb<ReplanVerb>(
     "replan", "Plan the remaining seeds, given those already implanted",
     {"seedplan replan RS.dcm plan.json implanted.csv -o rest.json",
+     "seedplan replan RS.dcm plan.json implanted.csv --whole-needles --done b2,C3.5,e2 -o rest.json",
      "seedplan replan RS-moved.dcm plan.json implanted.csv --max-needles 12 -o rest.json --loading-list needles.csv"});
 
 }  // namespace

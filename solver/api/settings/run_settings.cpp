@@ -32,6 +32,7 @@ void RunSettings::declare(Options& options, Topics topics) {
     rules.declare(options);
     contours.declare_offset(options);
   }
+  if (has(topic::kReplan)) replan.declare(options);
   if (has(topic::kSolver)) solver.declare(options);
   if (has(topic::kFigures)) {
     figures.declare(options);

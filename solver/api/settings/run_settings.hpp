@@ -10,6 +10,7 @@
 #include "solver/api/settings/group_settings.hpp"
 #include "solver/api/settings/model_settings.hpp"
 #include "solver/api/settings/options.hpp"
+#include "solver/api/settings/replan_settings.hpp"
 #include "solver/api/settings/rule_settings.hpp"
 #include "solver/api/settings/solver_settings.hpp"
 
@@ -26,11 +27,12 @@ constexpr Topics kGroups = 1U << 3;
 constexpr Topics kRules = 1U << 4;
 constexpr Topics kSolver = 1U << 5;
 constexpr Topics kFigures = 1U << 6;
+constexpr Topics kReplan = 1U << 7;
 
 constexpr Topics kCase = kDose | kContours | kGroups | kRules;
 constexpr Topics kPlanning = kModel | kCase | kSolver;
 constexpr Topics kEvaluation = kModel | kCase | kFigures;
-constexpr Topics kAll = kPlanning | kFigures;
+constexpr Topics kAll = kPlanning | kFigures | kReplan;
 }  // namespace topic
 
 /// All that steers a run, for every front end. A line in a topic's declare() makes a setting known to the command, to
@@ -44,6 +46,7 @@ class RunSettings {
   RuleSettings rules;
   SolverSettings solver;
   FigureSettings figures;
+  ReplanSettings replan;
 
   /// Adds the topics to a table, which then sets this object.
   void declare(Options& options, Topics topics);
