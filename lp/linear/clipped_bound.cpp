@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <ranges>
 #include <utility>
+
+#include "lp/linear/multipliers.hpp"
 
 namespace seedplan {
 namespace {
@@ -183,21 +186,25 @@ void ClippedBound::enter_columns(const RelaxedPoint& point, WorkMeter& meter) {
   for (std::size_t row = 0; row < cap_.size(); ++row) cap_[row] = matrix_.weight[row] > 0 ? kUncapped : 0;
 }
 
-void ClippedBound::sweep(RelaxedPoint& point, CountRows& counts, WorkMeter& meter) {
-  for (const int column : free_) {
-    if (meter.interrupted()) return;
-    const float* dose = matrix_.column(column);
-    const float slope = static_cast<float>(cost_[column]) + kernels_.gradient(rows_, dose) + counts.gradient(column);
-    float& value = point.values[column];
-    const float next = std::clamp(value - slope / (curvature_[column] + counts.curvature(column)), 0.0F, 1.0F);
-    meter.charge(column_work_);
-    if (next == value) continue;
-    kernels_.shift_column(rows_, dose, next - value);
-    counts.shift(column, next - value);
-    value = next;
-    meter.charge(2 * column_work_);
+struct ClippedBound::Steps {
+  float newton_step(int column) {
+    const float slope = static_cast<float>(bound.cost_[column]) +
+                        bound.kernels_.gradient(bound.rows_, bound.matrix_.column(column)) + counts.gradient(column);
+    return slope / (bound.curvature_[column] + counts.curvature(column));
   }
-}
+  static float upper(int /*column*/) { return 1; }
+  void shift(int column, float step) {
+    bound.kernels_.shift_column(bound.rows_, bound.matrix_.column(column), step);
+    counts.shift(column, step);
+    meter.charge(2 * bound.column_work_);
+  }
+  // The dose rows keep their multipliers until these have been priced.
+  void update_duals() { counts.update_duals(); }
+
+  ClippedBound& bound;
+  CountRows& counts;
+  WorkMeter& meter;
+};
 
 double ClippedBound::rows_constant() const {
   // Four sums, so that the compiler may use vectors without reordering any of them.
@@ -240,10 +247,14 @@ Proof ClippedBound::solve(const Domain& domain, double cutoff, Effort effort, Re
   kernels_.refresh(rows_);
 
   const double scaled_cutoff = from_penalty(cutoff);
+  Steps steps{*this, counts, meter};
+  const auto affordable = [&](int /*column*/) {
+    meter.charge(column_work_);
+    return !meter.interrupted();
+  };
   Proof best;
   for (int done = 0; done < effort.sweeps && !meter.interrupted(); ++done) {
-    sweep(point, counts, meter);
-    counts.update_duals();
+    sweep_multipliers(steps, free_ | std::views::take_while(affordable), point.values);
     if (Proof proof = price(domain, point, scaled_cutoff, meter); proof.bound > best.bound) best = std::move(proof);
     if (best.bound >= scaled_cutoff) break;
     meter.charge(row_work);

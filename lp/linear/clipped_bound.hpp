@@ -27,6 +27,7 @@ class ClippedBound {
   float curvature(int column) const { return curvature_[column]; }
 
  private:
+  struct Steps;
   void set_rows(const Domain& domain, double cutoff);
   void set_linear_rows();
   void set_count_rows(const Domain& domain, double cutoff);
@@ -34,7 +35,6 @@ class ClippedBound {
   void fit_power_slopes();
   void price_needles(const Domain& domain);
   void enter_columns(const RelaxedPoint& point, WorkMeter& meter);
-  void sweep(RelaxedPoint& point, CountRows& counts, WorkMeter& meter);
   double rows_constant() const;
   Proof price(const Domain& domain, const RelaxedPoint& point, double cutoff, WorkMeter& meter);
   double from_penalty(double penalty) const;

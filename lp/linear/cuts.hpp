@@ -1,32 +1,24 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
-#include "brachy/base/work.hpp"
-#include "brachy/problem/problem.hpp"
-#include "brachy/problem/scales.hpp"
-#include "lp/linear/program.hpp"
+#include "lp/linear/conditional_cover.hpp"
 
 namespace seedplan {
 
-/// Finds cuts that say: while this seed is in and the points around are covered, this point is too hot.
+/// The lower row of a point that has one, tightened by its floor.
+Row lower_row(const ConditionalCovers& covers, int point);
+
+/// Cuts that say: while this seed is in and the points around are covered, this point is too hot.
 /// In Model 2 they bound the point's overdose; in Model 1 they are conflicts among a seed, the point's upper bound
-/// and its neighbours' lower bounds. docs/algorithm.md proves them valid.
-class HotSpotCuts {
- public:
-  /// The loss must be Loss::count or Loss::linear.
-  HotSpotCuts(const Problem& problem, std::shared_ptr<const Variables> variables);
+/// and other points' lower bounds.
+std::vector<Row> hot_spot_cuts(const ConditionalCovers& covers, int point, int round, std::span<const float> values,
+                               WorkMeter& meter);
 
-  /// The violated cuts for a point. Any thread may call this.
-  std::vector<Row> separate(int point, int round, std::span<const float> values, WorkMeter& meter) const;
-
- private:
-  class Attempt;
-  std::vector<int> neighbours_of(int point, int round) const;
-
-  const Problem& problem_;
-  std::shared_ptr<const Variables> variables_;
-  Scales scales_;
-};
+/// Cuts that say: while this seed is in and the points around are covered, this point gets more than it needs, and
+/// that surplus cannot make up for the plans without the seed.
+std::vector<Row> surplus_cuts(const ConditionalCovers& covers, int point, int round, std::span<const float> values,
+                              WorkMeter& meter);
 
 }  // namespace seedplan

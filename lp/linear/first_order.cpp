@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 
 #include "brachy/base/random.hpp"
 #include "lp/linear/kernels.hpp"
+#include "lp/linear/multipliers.hpp"
 
 namespace seedplan {
 namespace {
@@ -82,6 +84,7 @@ void FirstOrderMatrix::fill_sparse() {
     if (row.stiffness == 0) row_scale_[r] = std::sqrt(count_stiffness_);
     for (const Term& term : row.terms) ++entry_start_[term.variable + 1];
   }
+  slots_ = round_up(slots_, kFloatLanes);
   std::partial_sum(entry_start_.begin(), entry_start_.end(), entry_start_.begin());
   entries_.resize(entry_start_.back());
   std::vector<int> next = entry_start_;
@@ -102,12 +105,14 @@ FirstOrderRun::FirstOrderRun(const FirstOrderMatrix& matrix, const Domain& domai
       sweeps_(sweeps),
       point_(within(std::move(start), matrix.program_, domain, cutoff)),
       counts_(domain, point_.values, point_.limit_duals, matrix.count_stiffness_),
-      free_binaries_(domain.with(Fixed::free, matrix.program_.variables->binaries)),
+      order_(domain.with(Fixed::free, matrix.program_.variables->binaries)),
+      free_binaries_(order_.size()),
+      cost_(matrix.program_.variables->cost.begin(), matrix.program_.variables->cost.end()),
       upper_(point_.values.size(), 1),
       pull_(matrix.slots_, 0.0F),
-      duals_(matrix.slots_),
-      dual_sum_(matrix.slots_),
-      limit_dual_sum_(domain.limits.size()) {
+      duals_(matrix.slots_, 0.0F),
+      mean_duals_(matrix.slots_, 0.0F),
+      mean_limit_duals_(domain.limits.size()) {
   const Program& program = matrix.program_;
   for (std::size_t r = 0; r < program.rows.size(); ++r) {
     const int slot = matrix.slot_of_row_[r];
@@ -117,56 +122,68 @@ FirstOrderRun::FirstOrderRun(const FirstOrderMatrix& matrix, const Domain& domai
   for (int variable = 0; variable < program.variables->count(); ++variable) {
     if (variable >= program.variables->binaries) {
       upper_[variable] = static_cast<float>(program.variables->slack_limit(variable, cutoff));
+      order_.push_back(variable);
     }
-    if (point_.values[variable] != 0) shift(variable, point_.values[variable]);
+    if (point_.values[variable] != 0) add_to_rows(variable, point_.values[variable]);
   }
 }
 
-void FirstOrderRun::shift(int variable, float step) {
+void FirstOrderRun::add_costs(std::span<const double> costs) {
+  for (std::size_t column = 0; column < costs.size(); ++column) cost_[column] += static_cast<float>(costs[column]);
+}
+
+void FirstOrderRun::add_to_rows(int variable, float step) {
   if (variable < matrix_.program_.variables->columns) {
     lp_kernels().add_scaled(step, matrix_.column(variable), pull_.data(), matrix_.dense_slots_);
   }
   for (const auto& entry : matrix_.entries(variable)) pull_[entry.slot] += step * entry.coefficient;
 }
 
-void FirstOrderRun::descend(int variable) {
-  const Variables& variables = *matrix_.program_.variables;
-  auto slope = static_cast<float>(variables.cost[variable]);
-  float curvature = matrix_.curvature_[variable];
-  const bool is_column = variable < variables.columns;
-  if (is_column) {
-    slope += lp_kernels().dot_positive(matrix_.column(variable), pull_.data(), matrix_.dense_slots_) +
-             counts_.gradient(variable);
-    curvature += counts_.curvature(variable);
+struct FirstOrderRun::Steps {
+  bool is_column(int variable) const { return variable < variables.columns; }
+  float newton_step(int variable) const {
+    float slope = run.cost_[variable];
+    float curvature = matrix.curvature_[variable];
+    if (is_column(variable)) {
+      slope += kernels.dot_positive(matrix.column(variable), run.pull_.data(), matrix.dense_slots_) +
+               run.counts_.gradient(variable);
+      curvature += run.counts_.curvature(variable);
+    }
+    for (const auto& entry : matrix.entries(variable))
+      slope += entry.coefficient * std::max(run.pull_[entry.slot], 0.0F);
+    return slope / curvature;
   }
-  for (const auto& entry : matrix_.entries(variable)) slope += entry.coefficient * std::max(pull_[entry.slot], 0.0F);
-  float& value = point_.values[variable];
-  const float next = std::clamp(value - slope / curvature, 0.0F, upper_[variable]);
-  if (next == value) return;
-  shift(variable, next - value);
-  if (is_column) counts_.shift(variable, next - value);
-  value = next;
-}
+  float upper(int variable) const { return run.upper_[variable]; }
+  void shift(int variable, float step) {
+    run.add_to_rows(variable, step);
+    if (is_column(variable)) run.counts_.shift(variable, step);
+  }
+  void update_duals() {
+    const float share = share_in_mean(run.sweeps_done_, run.sweeps_);
+    kernels.update_duals(
+        {matrix.slots_, run.pull_.data(), run.duals_.data(), run.mean_duals_.data(), std::numeric_limits<float>::max()},
+        share);
+    run.counts_.update_duals();
+    for (std::size_t i = 0; i < run.mean_limit_duals_.size(); ++i) {
+      run.mean_limit_duals_[i] += share * run.point_.limit_duals[i];
+    }
+    run.share_averaged_ += share;
+  }
+
+  FirstOrderRun& run;
+  const FirstOrderMatrix& matrix = run.matrix_;
+  const Variables& variables = *matrix.program_.variables;
+  const LpKernels& kernels = lp_kernels();
+};
 
 void FirstOrderRun::sweep(WorkMeter& meter) {
   // A fixed order can cycle.
-  Random(sweeps_done_).shuffle(free_binaries_);
-  for (const int binary : free_binaries_) descend(binary);
-  const Variables& variables = *matrix_.program_.variables;
-  for (int slack = variables.binaries; slack < variables.count(); ++slack) descend(slack);
-
-  counts_.update_duals();
-  const float share = 2 * ++sweeps_done_ > sweeps_ ? 1 : 0;
-  averaged_ += static_cast<int>(share);
-  for (int slot = 0; slot < matrix_.slots_; ++slot) {
-    const float dual = std::max(pull_[slot], 0.0F);
-    pull_[slot] += dual - duals_[slot];
-    duals_[slot] = dual;
-    dual_sum_[slot] += share * dual;
-  }
-  for (std::size_t i = 0; i < limit_dual_sum_.size(); ++i) limit_dual_sum_[i] += share * point_.limit_duals[i];
-  meter.charge(static_cast<double>(free_binaries_.size()) * (40 + 0.4 * matrix_.dense_slots_) +
-               3.0 * static_cast<double>(matrix_.entries_.size()) + 20.0 * variables.count());
+  Random(sweeps_done_).shuffle(std::span(order_).first(free_binaries_));
+  Steps steps{*this};
+  sweep_multipliers(steps, order_, point_.values);
+  ++sweeps_done_;
+  meter.charge(static_cast<double>(free_binaries_) * (40 + 0.4 * matrix_.dense_slots_) +
+               3.0 * static_cast<double>(matrix_.entries_.size()) + 20.0 * steps.variables.count());
 }
 
 std::vector<float> FirstOrderRun::by_row(std::span<const float> by_slot, float factor) const {
@@ -178,12 +195,17 @@ std::vector<float> FirstOrderRun::by_row(std::span<const float> by_slot, float f
 }
 
 Proof FirstOrderRun::proof(WorkMeter& meter) const {
-  if (averaged_ == 0) return {};
-  const float factor = 1 / static_cast<float>(averaged_);
-  std::vector<float> limit_duals = limit_dual_sum_;
+  if (share_averaged_ == 0) return {};
+  const Underestimate under = underestimate(meter);
+  return proof_from(under.constant, under.slopes, domain_, cutoff_);
+}
+
+Underestimate FirstOrderRun::underestimate(WorkMeter& meter) const {
+  const float factor = share_averaged_ > 0 ? 1 / share_averaged_ : 0;
+  std::vector<float> limit_duals = mean_limit_duals_;
   for (float& dual : limit_duals) dual *= factor;
   meter.charge(matrix_.program_.nonzeros());
-  return matrix_.program_.safe_bound(domain_, cutoff_, by_row(dual_sum_, factor), limit_duals);
+  return matrix_.program_.underestimate(domain_, cutoff_, by_row(mean_duals_, factor), limit_duals);
 }
 
 RelaxedPoint FirstOrderRun::point() const {

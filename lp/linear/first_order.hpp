@@ -49,15 +49,18 @@ class FirstOrderRun {
   FirstOrderRun(const FirstOrderRun&) = delete;
   FirstOrderRun& operator=(const FirstOrderRun&) = delete;
 
+  /// Raises the costs of the columns for the sweeps, which then find the duals of another objective.
+  void add_costs(std::span<const double> costs);
   bool finished() const { return sweeps_done_ == sweeps_; }
   void sweep(WorkMeter& meter);
-  /// The bound from the mean duals of the second half of the sweeps, which settle much sooner than the last ones.
+  /// The bound from the mean duals of the second half of the sweeps.
   Proof proof(WorkMeter& meter) const;
+  Underestimate underestimate(WorkMeter& meter) const;
   RelaxedPoint point() const;
 
  private:
-  void shift(int variable, float step);
-  void descend(int variable);
+  struct Steps;
+  void add_to_rows(int variable, float step);
   std::vector<float> by_row(std::span<const float> by_slot, float factor) const;
 
   const FirstOrderMatrix& matrix_;
@@ -65,15 +68,17 @@ class FirstOrderRun {
   double cutoff_;
   int sweeps_;
   int sweeps_done_ = 0;
-  int averaged_ = 0;
+  float share_averaged_ = 0;
   RelaxedPoint point_;
   CountRows counts_;
-  std::vector<int> free_binaries_;
+  std::vector<int> order_;  ///< The free binaries, then the slacks.
+  std::size_t free_binaries_;
+  std::vector<float> cost_;
   std::vector<float> upper_;
   AlignedVector<float> pull_;  ///< Dual plus residual; its positive part is the row's multiplier.
-  std::vector<float> duals_;
-  std::vector<float> dual_sum_;
-  std::vector<float> limit_dual_sum_;
+  AlignedVector<float> duals_;
+  AlignedVector<float> mean_duals_;
+  std::vector<float> mean_limit_duals_;
 };
 
 }  // namespace seedplan

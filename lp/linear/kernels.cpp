@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <array>
+#include <ranges>
+
+#include "lp/linear/multipliers.hpp"
 
 // Highway compiles this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
@@ -39,6 +42,12 @@ float dot_positive(const float* a, const float* v, int count) {
 
 void add_scaled(float factor, const float* a, float* v, int count) {
   for (int i = 0; i < count; i += lanes()) store(hn::MulAdd(all(factor), load(a + i), load(v + i)), v + i);
+}
+
+void add_clipped(float factor, const float* a, const float* b, const float* clip, float* v, int count) {
+  for (int i = 0; i < count; i += lanes()) {
+    store(hn::MulAdd(all(factor), hn::Min(load(a + i), hn::Add(load(b + i), load(clip + i))), load(v + i)), v + i);
+  }
 }
 
 ColumnTerms enter_column(const HingeRows& given, const float* column, float value) {
@@ -100,49 +109,60 @@ float refresh(const HingeRows& given) {
   return total(cost);
 }
 
-// The method of multipliers with one pass of coordinate descent for each update, averaged over the second half.
-void cover_duals(const CoverProblem& given, float* duals) {
-  const CoverProblem problem = given;
-  float* const value = problem.scratch;
-  float* const step_size = value + problem.count;
-  const auto column_of = [&](int k) { return problem.columns + static_cast<std::ptrdiff_t>(k) * kCoverRows; };
-  for (int k = 0; k < problem.count; ++k) {
-    value[k] = 0;
-    step_size[k] = 1 / (problem.stiffness * dot_positive(column_of(k), column_of(k), kCoverRows) + 1e-20F);
+void update_duals(const PulledRows& given, float share) {
+  const PulledRows rows = given;
+  for (int i = 0; i < rows.count; i += lanes()) {
+    const auto pull = load(rows.pull + i);
+    const auto dual = hn::Min(positive(pull), all(rows.largest_dual));
+    store(hn::Add(pull, hn::Sub(dual, load(rows.duals + i))), rows.pull + i);
+    store(dual, rows.duals + i);
+    store(hn::MulAdd(all(share), dual, load(rows.mean + i)), rows.mean + i);
   }
-  alignas(64) std::array<float, kCoverRows> pull{};
-  alignas(64) std::array<float, kCoverRows> last{};
-  std::fill_n(duals, kCoverRows, 0.0F);
-  add_scaled(problem.stiffness, problem.need, pull.data(), kCoverRows);
-  const auto largest = all(problem.largest_dual);
-  const int averaged = problem.sweeps / 2;
-  for (int sweep = problem.sweeps; sweep > 0; --sweep) {
-    for (int k = 0; k < problem.count; ++k) {
-      const float* column = column_of(k);
-      auto gain = all(0);
-      for (int i = 0; i < kCoverRows; i += lanes()) {
-        gain = hn::MulAdd(load(column + i), hn::Min(positive(load(&pull[i])), largest), gain);
-      }
-      const float wanted = value[k] + (total(gain) - problem.cost[k]) * step_size[k];
-      const float next = std::min(std::max(wanted, 0.0F), problem.upper[k]);
-      if (next == value[k]) continue;
-      add_scaled((value[k] - next) * problem.stiffness, column, pull.data(), kCoverRows);
-      value[k] = next;
-    }
-    const auto share = all(sweep <= averaged ? 1 / static_cast<float>(averaged) : 0);
+}
+
+struct CoverLagrangian {
+  const float* column(int k) const { return problem.columns + static_cast<std::ptrdiff_t>(k) * kCoverRows; }
+  float newton_step(int k) const {
+    auto gain = all(0);
     for (int i = 0; i < kCoverRows; i += lanes()) {
-      const auto dual = hn::Min(positive(load(&pull[i])), largest);
-      store(hn::Add(load(&pull[i]), hn::Sub(dual, load(&last[i]))), &pull[i]);
-      store(dual, &last[i]);
-      store(hn::MulAdd(share, dual, load(duals + i)), duals + i);
+      gain = hn::MulAdd(load(column(k) + i), hn::Min(positive(load(&pull[i])), all(problem.largest_dual)), gain);
     }
+    return (problem.cost[k] - total(gain)) * problem.scratch[k];
   }
+  float upper(int k) const { return problem.upper[k]; }
+  void shift(int k, float step) { add_scaled(-step * problem.stiffness, column(k), pull.data(), kCoverRows); }
+  void update_duals() {
+    HWY_NAMESPACE::update_duals({kCoverRows, pull.data(), duals.data(), mean.data(), problem.largest_dual}, share);
+  }
+
+  alignas(64) std::array<float, kCoverRows> pull{};
+  alignas(64) std::array<float, kCoverRows> duals{};
+  alignas(64) std::array<float, kCoverRows> mean{};
+  CoverProblem problem;
+  float share = 0;
+};
+
+HWY_FLATTEN void solve_cover(const CoverProblem& problem, float* values, float* duals) {
+  CoverLagrangian cover{.problem = problem};
+  std::copy_n(duals, kCoverRows, cover.pull.begin());
+  cover.duals = cover.pull;
+  add_scaled(problem.stiffness, problem.need, cover.pull.data(), kCoverRows);
+  for (int k = 0; k < problem.count; ++k) {
+    problem.scratch[k] = 1 / (problem.stiffness * dot_positive(cover.column(k), cover.column(k), kCoverRows) + 1e-20F);
+    cover.shift(k, values[k]);
+  }
+  for (int sweep = 0; sweep < problem.sweeps; ++sweep) {
+    cover.share = share_in_mean(sweep, problem.sweeps);
+    sweep_multipliers(cover, std::views::iota(0, problem.count), {values, values + problem.count});
+  }
+  std::ranges::copy(cover.mean, duals);
 }
 
 }  // namespace
 
 LpKernels describe_lp_kernels() {
-  return {lanes(), dot_positive, add_scaled, enter_column, gradient, shift_column, refresh, cover_duals};
+  return {lanes(),  dot_positive, add_scaled, add_clipped,  enter_column,
+          gradient, shift_column, refresh,    update_duals, solve_cover};
 }
 
 }  // namespace seedplan::HWY_NAMESPACE

@@ -24,6 +24,15 @@ struct ColumnTerms {
   float curvature = 0;
 };
 
+/// Rows of stiffness 1. A row's pull is its dual plus its residual, and its multiplier is clamp(pull, 0, largest_dual).
+struct PulledRows {
+  int count = 0;
+  float* pull = nullptr;
+  float* duals = nullptr;
+  float* mean = nullptr;
+  float largest_dual = 0;
+};
+
 /// min cost.w such that columns.w >= need and 0 <= w <= upper.
 struct CoverProblem {
   int count = 0;
@@ -31,7 +40,7 @@ struct CoverProblem {
   const float* cost = nullptr;
   const float* upper = nullptr;
   const float* need = nullptr;
-  float* scratch = nullptr;  ///< Room for twice `count` values.
+  float* scratch = nullptr;  ///< Room for `count` values.
   float stiffness = 0;
   float largest_dual = 0;
   int sweeps = 0;
@@ -44,14 +53,18 @@ struct LpKernels {
   float (*dot_positive)(const float* a, const float* v, int count);
   /// v += factor * a.
   void (*add_scaled)(float factor, const float* a, float* v, int count);
+  /// v += factor * min(a, b + clip).
+  void (*add_clipped)(float factor, const float* a, const float* b, const float* clip, float* v, int count);
   /// Adds the column at a value to the residuals, but leaves the multipliers.
   ColumnTerms (*enter_column)(const HingeRows& rows, const float* column, float value);
   float (*gradient)(const HingeRows& rows, const float* column);
   void (*shift_column)(const HingeRows& rows, const float* column, float step);
   /// Sets the multipliers from the residuals, and returns the sum of cap times positive residual.
   float (*refresh)(const HingeRows& rows);
-  /// Writes approximate duals of the rows.
-  void (*cover_duals)(const CoverProblem& problem, float* duals);
+  /// Makes the multipliers the new duals, and adds a share of them to the mean.
+  void (*update_duals)(const PulledRows& rows, float share);
+  /// Improves an approximate solution and the rows' duals.
+  void (*solve_cover)(const CoverProblem& problem, float* values, float* duals);
 };
 
 const LpKernels& lp_kernels();

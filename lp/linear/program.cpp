@@ -63,8 +63,8 @@ double Program::objective(std::span<const float> values) const {
       .dot(as_vector(values).cast<double>());
 }
 
-Proof Program::safe_bound(const Domain& domain, double cutoff, std::span<const float> row_duals,
-                          std::span<const float> limit_duals) const {
+Underestimate Program::underestimate(const Domain& domain, double cutoff, std::span<const float> row_duals,
+                                     std::span<const float> limit_duals) const {
   const std::vector<double> duals = affordable_duals(*this, row_duals);
   std::vector<double> reduced_costs = variables->cost;
   Eigen::Map<Eigen::VectorXd> column_costs(reduced_costs.data(), variables->columns);
@@ -81,7 +81,14 @@ Proof Program::safe_bound(const Domain& domain, double cutoff, std::span<const f
   for (int slack = variables->binaries; slack < variables->count(); ++slack) {
     if (reduced_costs[slack] < 0) constant += reduced_costs[slack] * variables->slack_limit(slack, cutoff);
   }
-  return proof_from(constant - 1e-11 * magnitude, reduced_costs, domain, cutoff);
+  reduced_costs.resize(variables->binaries);
+  return {constant - 1e-11 * magnitude, std::move(reduced_costs)};
+}
+
+Proof Program::safe_bound(const Domain& domain, double cutoff, std::span<const float> row_duals,
+                          std::span<const float> limit_duals) const {
+  const Underestimate under = underestimate(domain, cutoff, row_duals, limit_duals);
+  return proof_from(under.constant, under.slopes, domain, cutoff);
 }
 
 }  // namespace seedplan

@@ -42,6 +42,12 @@ struct Variables {
   }
 };
 
+/// constant + slopes . binaries, which is at most the penalty of every plan that the program's rows hold for.
+struct Underestimate {
+  double constant = 0;
+  std::vector<double> slopes;
+};
+
 /// A linear relaxation. It never changes, so any thread may read it.
 struct Program {
   std::shared_ptr<const Variables> variables;
@@ -49,6 +55,9 @@ struct Program {
 
   double nonzeros() const;
   double objective(std::span<const float> values) const;
+  /// The Lagrangian of any non-negative duals, for the plans of a domain whose penalty is below the cutoff.
+  Underestimate underestimate(const Domain& domain, double cutoff, std::span<const float> row_duals,
+                              std::span<const float> limit_duals) const;
   /// A bound from any non-negative duals, in double precision. Nothing that a solver reports is trusted but these.
   Proof safe_bound(const Domain& domain, double cutoff, std::span<const float> row_duals,
                    std::span<const float> limit_duals) const;

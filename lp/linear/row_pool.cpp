@@ -49,6 +49,7 @@ double row_stiffness(Loss loss, double weight, double miss_size, const Scales& s
 RowPool::RowPool(const Problem& problem, WorkMeter& meter) {
   const Formulator formulator(problem, Formulation::tight);
   variables_ = std::make_shared<const Variables>(variables_of(formulator, problem));
+  lower_row_of_slack_.assign(variables_->count(), -1);
   const Scales scales = scales_of(problem.objective());
   const Loss loss = problem.objective().loss;
   // In the maximum norm all rows share one slack, and with it one unit of dual.
@@ -63,6 +64,7 @@ RowPool::RowPool(const Problem& problem, WorkMeter& meter) {
       row.stiffness = row_stiffness(loss, weight, is_dose ? scales.dose_gy : 1, scales) * shared;
     }
     if (is_dose && source.sense == LinearModel::Sense::at_least) {
+      lower_row_of_slack_[slack] = static_cast<int>(entries_.size());
       needed_gy += source.right_side;
       for (const float coefficient : row.dense) offered_gy -= coefficient;
     }
@@ -76,6 +78,11 @@ RowPool::RowPool(const Problem& problem, WorkMeter& meter) {
 }
 
 void RowPool::add_cut(Row cut) { entries_.push_back({std::make_shared<const Row>(std::move(cut)), true}); }
+
+void RowPool::replace_lower_row(int point, Row row) {
+  const int entry = lower_row_of_slack_[variables_->under_slack[point]];
+  if (entry >= 0) entries_[entry].row = std::make_shared<const Row>(std::move(row));
+}
 
 Program RowPool::next_program(RelaxedPoint& point, WorkMeter& meter) {
   Program program{variables_, {}};

@@ -21,6 +21,8 @@ class RowPool {
   /// A point that gives the points about their lower bounds from all columns alike.
   const RelaxedPoint& even_start() const { return even_start_; }
   void add_cut(Row cut);
+  /// The point must have a slack of its own for its lower bound. The new row takes over the dual.
+  void replace_lower_row(int point, Row row);
 
   /// The next program, given a solution of the last. The point's duals and basis are moved to the new rows.
   Program next_program(RelaxedPoint& point, WorkMeter& meter);
@@ -35,7 +37,8 @@ class RowPool {
 
   std::shared_ptr<const Variables> variables_;
   RelaxedPoint even_start_;
-  std::vector<Entry> entries_;
+  std::vector<Entry> entries_;  ///< The formulation's rows come first, and never move.
+  std::vector<int> lower_row_of_slack_;
 };
 
 /// A row's stiffness, from its point's weight and the size of a residual that amounts to a clear miss.

@@ -18,10 +18,14 @@ Built rounded(std::span<const float> values, Workbench& bench) {
   return {repair_doses(bench.matrix, plan, bench.random, bench.context.meter)};
 }
 
+bool dives_by_clp(const ProofData& data) {
+  return data.techniques.lp == LpMethod::clp && data.problem.objective().traits().has_linear_model;
+}
+
 // Rounds a part of the fractional seeds at a time, and solves the relaxation again in between.
 Built dive(const ProofData& data, const Guidance& guidance, Workbench& bench) {
   WorkMeter& meter = bench.context.meter;
-  const bool by_clp = data.techniques.lp == LpMethod::clp && guidance.lp;
+  const bool by_clp = dives_by_clp(data);
   Domain domain = data.root().domain;
   RelaxedPoint point{guidance.values->values};
   if (by_clp) point = *guidance.lp_solution;
@@ -66,6 +70,10 @@ Attempt plan_diving(const SearchView& view) {
 
 bool has_fractional_plan(const SearchView& view) { return view.situation.guidance.values != nullptr; }
 
+bool can_dive(const SearchView& view) {
+  return has_fractional_plan(view) && (view.situation.guidance.lp || !dives_by_clp(*view.situation.proof_data));
+}
+
 }  // namespace
 
 extern const Heuristic kRounding{.name = "rounding",
@@ -81,7 +89,7 @@ extern const Heuristic kDiving{.name = "diving",
                                .help = "Round a little at a time, solving the relaxation again in between",
                                .share = 0.005,
                                .needs_proof = true,
-                               .can_start = has_fractional_plan,
+                               .can_start = can_dive,
                                .plan = plan_diving};
 
 }  // namespace seedplan

@@ -4,9 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "lp/linear/cut_families.hpp"
-#include "lp/linear/first_order.hpp"
-#include "lp/linear/row_pool.hpp"
+#include "lp/linear/cut_rounds.hpp"
 #include "solver/runtime/job.hpp"
 #include "solver/tree/nodes/proof_data.hpp"
 
@@ -22,7 +20,7 @@ class RootCuts {
   std::optional<Job> next_job();
   bool finished() const { return phase_ == Phase::finished; }
   double bound() const { return bound_; }
-  /// The last program solved, and its solution; null at first.
+  /// The last program solved that holds for every plan, and its solution; null at first.
   const std::shared_ptr<const FirstOrderMatrix>& lp() const { return solved_lp_; }
   const std::shared_ptr<const Relaxed>& solution() const { return solution_; }
   std::string description() const;
@@ -40,19 +38,17 @@ class RootCuts {
   bool solving_now_ = false;
   bool last_round_ = false;
   double bound_ = 0;
-  std::vector<double> bound_after_round_;
+  int rounds_done_ = 0;
   std::shared_ptr<const FirstOrderMatrix> solved_lp_;
   std::shared_ptr<const Relaxed> solution_;
-  int next_point_ = 0;
+  int next_part_ = 0;
   int running_parts_ = 0;
 
   // Only the one solving job touches these, but for each separating job's own entries.
-  std::optional<RowPool> pool_;
-  std::vector<Separator> separators_;
-  std::vector<std::vector<Row>> cuts_of_point_;
+  std::optional<CutRounds> rounds_;
+  std::vector<Findings> findings_;
   std::shared_ptr<const FirstOrderMatrix> lp_;
   std::optional<FirstOrderRun> run_;
-  RelaxedPoint point_;
   std::optional<Proof> proof_;
 };
 

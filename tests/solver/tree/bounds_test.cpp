@@ -2,9 +2,12 @@
 #include <doctest/doctest.h>
 
 #include <algorithm>
+#include <map>
+#include <numeric>
 
 #include "lp/linear/clipped_bound.hpp"
 #include "lp/linear/clp_solver.hpp"
+#include "lp/linear/cut_families.hpp"
 #include "lp/linear/cuts.hpp"
 #include "solver/tree/bounds/root_cuts.hpp"
 #include "solver/tree/explorer.hpp"
@@ -155,32 +158,105 @@ TEST_CASE("a bound is safe for any duals at all") {
   }
 }
 
+// The cuts of every family, for random seeds and for a relaxation's solution, counted by family.
+std::vector<Row> cuts_for(const ConditionalCovers& covers, const RelaxedPoint& solution, Random& random,
+                          std::map<std::string_view, int>& counts) {
+  std::vector<float> drawn(solution.values.size());
+  for (int column = 0; column < covers.problem().columns(); ++column) {
+    drawn[column] = static_cast<float>(random.uniform(0, 0.6));
+  }
+  WorkMeter meter;
+  std::vector<Row> found;
+  for (const CutFamily& family : cut_families()) {
+    for (int point = 0; point < covers.problem().points(); ++point) {
+      for (const std::span<const float> values : {std::span<const float>(drawn), std::span(solution.values)}) {
+        for (Row& cut : family.separate(covers, point, random.below(3), values, meter)) {
+          found.push_back(std::move(cut));
+          ++counts[family.name];
+        }
+      }
+    }
+  }
+  return found;
+}
+
+void check_rows(const Enumerated& known, std::span<const Row> rows, const Variables& variables, double ceiling) {
+  for (const ScoredPlan& plan : known.plans) {
+    if (plan.penalty < ceiling) Audit(known.problem, known.data.symmetry, plan.selection).check_cuts(rows, variables);
+  }
+}
+
 TEST_CASE("every cut holds for every plan") {
-  std::array<int, 2> cuts{};
+  std::array<std::map<std::string_view, int>, 2> counts;
   for (int index = 0; index < 80; index += kStride) {
     CAPTURE(index);
     const Enumerated known(index, mixed_model(index % 2), {.symmetry = false});
-    const std::shared_ptr<const Variables>& variables = known.cuts.lp()->program().variables;
-    HotSpotCuts separator(known.problem, variables);
+    const DoseFloors floors(known.problem);
+    const ConditionalCovers covers(known.problem, known.cuts.lp()->program().variables, floors);
+    Random random(index);
+    const std::vector<Row> cuts = cuts_for(covers, *known.cuts.solution(), random, counts[index % 2]);
+    CHECK_NOTHROW(check_rows(known, cuts, covers.variables(), INFINITY));
+  }
+  for (const CutFamily& family : cut_families()) {
+    for (auto& of_model : counts) CHECK(of_model[family.name] > 200 / kStride);
+  }
+}
+
+TEST_CASE("floors, and the rows and cuts built on them, hold for every plan below the ceiling") {
+  std::map<std::string_view, int> counts;
+  int high_floors = 0;
+  for (int index = 0; index < 60; index += kStride) {
+    CAPTURE(index);
+    const Enumerated known(index, {ModelKind::most_bounds_met}, {.symmetry = false, .cuts = false});
+    const Domain domain = known.data.root().domain;
     Random random(index);
     WorkMeter meter;
-    std::vector<float> values(variables->count());
-    for (int column = 0; column < known.problem.columns(); ++column)
-      values[column] = static_cast<float>(random.uniform(0, 0.6));
-    std::vector<Row> found;
-    for (int point = 0; point < known.problem.points(); ++point) {
-      for (Row& cut : separator.separate(point, index, values, meter)) found.push_back(std::move(cut));
-    }
-    cuts[index % 2] += static_cast<int>(found.size());
-    const auto check_all = [&] {
+    RowPool pool(known.problem, meter);
+    RelaxedPoint solution = pool.even_start();
+    DoseFloors floors(known.problem);
+    const ConditionalCovers covers(known.problem, pool.variables(), floors);
+    std::vector<int> points(known.problem.points());
+    std::iota(points.begin(), points.end(), 0);
+    std::erase_if(points, [&](int point) { return covers.lower_gy(point) == 0; });
+    const double best = known.plans.front().penalty;
+    for (const double margin : {0.5, 0.2, 0.0, 0.0}) {
+      floors.lower_ceiling(best * (1 + margin) + 1e-3);
+      const FirstOrderMatrix lp(pool.next_program(solution, meter));
+      FirstOrderRun run(lp, domain, floors.ceiling(), solution, 50);
+      while (!run.finished()) run.sweep(meter);
+      solution = run.point();
+      const double bound = run.proof(meter).bound;
+      CHECK(bound <= best);
+      for (DoseFloor& floor : floors.sound(points, lp, domain, solution, bound, meter)) floors.adopt(std::move(floor));
+      std::vector<Row> rows = cuts_for(covers, solution, random, counts);
+      for (const Row& cut : rows) pool.add_cut(cut);
+      for (const int point : points) pool.replace_lower_row(point, rows.emplace_back(lower_row(covers, point)));
+      CHECK_NOTHROW(check_rows(known, rows, covers.variables(), floors.ceiling()));
       for (const ScoredPlan& plan : known.plans) {
-        Audit(known.problem, known.data.symmetry, plan.selection).check_cuts(found, *variables);
+        if (plan.penalty >= floors.ceiling()) break;
+        const std::vector<double> dose_gy = known.problem.total_dose(plan.selection);
+        CHECK(std::ranges::all_of(points, [&](int point) { return dose_gy[point] >= floors.floor_gy(point); }));
       }
-    };
-    CHECK_NOTHROW(check_all());
+    }
+    for (const int point : points) high_floors += static_cast<int>(floors.floor_gy(point) > covers.lower_gy(point) / 2);
   }
-  CHECK(cuts[0] > 200 / kStride);
-  CHECK(cuts[1] > 200 / kStride);
+  CHECK(high_floors > 50 / kStride);
+  for (const CutFamily& family : cut_families()) CHECK(counts[family.name] > 200 / kStride);
+}
+
+TEST_CASE("ceilings raise the root's bound, but never above the optimum") {
+  int raised = 0;
+  for (int index = 0; index < 100; index += kStride) {
+    CAPTURE(index);
+    const Enumerated known(index, {ModelKind::most_bounds_met});
+    CHECK(known.cuts.bound() <= known.plans.front().penalty);
+    RelaxedPoint point;
+    WorkMeter meter;
+    const ClpOutcome plain = solve_with_clp(known.cuts.lp()->program(), known.data.root().domain,
+                                            known.context.incumbent.cutoff(), INFINITY, point, meter);
+    raised += static_cast<int>(known.cuts.bound() > 1.02 * plain.proof.bound);
+  }
+  CHECK(raised >= 30 / kStride);
 }
 
 TEST_CASE("a tree that never switches to finishing still proves the optimum") {
