@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "brachy/base/words.hpp"
+#include "brachy/physics/source.hpp"
 #include "solver/api/v1/handles.hpp"
 
 namespace seedplan::v1 {
@@ -19,6 +20,12 @@ std::vector<SettingInfo> list_settings() {
                     std::ranges::count(of_the_case, option.name, &Option::name) > 0});
   }
   return list;
+}
+
+std::vector<std::string> source_names() {
+  std::vector<std::string> names;
+  for (const auto& source : builtin_sources()) names.push_back(source->name);
+  return names;
 }
 
 RunSettings with_settings(RunSettings base, const Settings& more, Topics topics, std::string_view call) {
@@ -59,6 +66,16 @@ std::vector<Seed> public_seeds(const std::vector<core::Seed>& seeds) {
   return result;
 }
 
+std::vector<Position> in_the_patient(std::span<const Vec3> points, const core::Case& input) {
+  std::vector<Position> placed;
+  placed.reserve(points.size());
+  for (const Vec3 point : points) {
+    const auto [x, y, z] = input.frame.to_patient(point);
+    placed.push_back({x, y, z});
+  }
+  return placed;
+}
+
 std::vector<PlacedSeed> in_the_patient(std::span<const core::PlacedSeed> seeds, const core::Case& input) {
   std::vector<PlacedSeed> placed;
   for (const core::PlacedSeed& seed : seeds) {
@@ -73,11 +90,9 @@ OutputRequest output_request(const OutputFiles& files) {
   OutputRequest request;
   Options table;
   request.declare(table);
-  const core::Settings paths = {{"report", files.report},
-                                {"rtplan", files.rtplan},
-                                {"rtdose", files.rtdose},
-                                {"loading-list", files.loading_list},
-                                {"dvh", files.dvh}};
+  const core::Settings paths = {
+      {"report", files.report}, {"rtstruct", files.rtstruct},         {"rtplan", files.rtplan},
+      {"rtdose", files.rtdose}, {"loading-list", files.loading_list}, {"dvh", files.dvh}};
   for (const auto& [name, path] : paths) {
     if (!path.empty()) table.set(name, path);
   }

@@ -62,11 +62,13 @@ struct Implant::Data {
 
 struct Evaluation::Data {
   std::shared_ptr<const CaseSource> source;
-  Judgement judgement;  ///< Of one plan.
+  Judgement judgement;
   bool is_brief = false;
 
   /// With the figures that a brief evaluation leaves out.
   Judgement in_full() const;
+  /// The first plan's case, with an ROI that its settings did not name.
+  core::Case case_with(const Measure& measure) const;
 };
 
 struct Access {
@@ -105,6 +107,7 @@ RunSettings with_settings(RunSettings base, const Settings& more, Topics topics,
 std::vector<core::Seed> checked_seeds(const core::Case& input, std::span<const Seed> seeds);
 std::vector<Seed> public_seeds(const std::vector<core::Seed>& seeds);
 std::vector<PlacedSeed> in_the_patient(std::span<const core::PlacedSeed> seeds, const core::Case& input);
+std::vector<Position> in_the_patient(std::span<const Vec3> points, const core::Case& input);
 OutputRequest output_request(const OutputFiles& files);
 
 }  // namespace seedplan::v1

@@ -13,7 +13,7 @@ namespace {
 
 SavedPlan saved_seeds(std::span<const PlacedSeed> seeds) {
   limits::check(static_cast<double>(seeds.size()), limits::kSeeds, "seeds");
-  SavedPlan saved{.origin = "the seeds"};
+  SavedPlan saved{.origin = "the implant"};
   for (const auto& [xyz, type] : seeds) {
     for (const double mm : {xyz.x_mm, xyz.y_mm, xyz.z_mm}) {
       require(std::abs(mm) <= limits::kCoordinateMm, "a seed's coordinate is not a number, or is too large");
@@ -54,9 +54,12 @@ std::vector<PlacedSeed> Plan::placed_seeds() const {
 
 Json Plan::Data::json() const {
   Json file = plan_json(solved.input, plan, record.settings);
+  if (!plan.advice.empty()) file.set("advice", Json::array_of(plan.advice));
   if (changes) file.set("changes", changes_json(*changes, solved.input));
   return file;
 }
+
+std::string Plan::json() const { return data_->json().dump(); }
 
 void Plan::save(const std::string& path) const {
   with_public_errors([&] { write_file(path, data_->json().dump()); });

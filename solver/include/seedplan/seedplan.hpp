@@ -8,6 +8,7 @@
 
 #include <array>
 #include <concepts>
+#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <limits>
@@ -144,6 +145,24 @@ struct Structure {
   std::vector<Outline> outlines;
 };
 
+/// A volume of labels, with 0 outside.
+struct Mask {
+  std::string name;  ///< Of its organ, such as "prostate". A case's only mask needs none.
+  std::array<std::size_t, 3> shape{};
+  std::span<const float> voxels;  ///< The first axis changes fastest.
+  /// From voxel indices to millimetres right, anterior and superior, as in NIfTI.
+  std::array<std::array<double, 4>, 3> affine{};
+};
+
+/// A structure as a case holds it.
+struct Contours {
+  std::string label;  ///< "target", "urethra" or "rectum", or else its name.
+  std::string name;
+  double volume_cc = 0;
+  bool is_surrogate = false;
+  std::vector<std::vector<Position>> outlines;
+};
+
 /// A case in memory. Needles run along z, and +y is posterior. Without positions and point groups, those are laid out
 /// from the structures as for a structure set.
 struct CaseArrays {
@@ -162,6 +181,7 @@ struct OutputFiles {
   std::string loading_list;   ///< CSV.
   std::string dvh;            ///< CSV.
   bool show_patient = false;  ///< In the report.
+  std::string rtstruct;
 };
 
 struct SolveOptions {
@@ -194,7 +214,7 @@ struct Access;
 
 class Case {
  public:
-  /// Reads a case file, an RT Structure Set, or a folder with one. Throws InputError.
+  /// Reads a case file, an RT Structure Set, a NIfTI mask, or a folder with either. Throws InputError.
   explicit Case(const std::string& path, const CaseOptions& options = {});
 
   const std::string& name() const;
@@ -202,6 +222,9 @@ class Case {
   const std::vector<Position>& positions() const;
   /// Which ROIs were taken, and what was assumed.
   const std::vector<std::string>& notes() const;
+
+  std::vector<std::string> seed_types() const;
+  std::vector<Contours> contours() const;
 
   /// The same input with further case settings, without reading it again. Throws as load_case() does.
   Case with(const Settings& settings, const WarningHandler& on_warning = {}) const;
@@ -220,6 +243,56 @@ class Case {
 Case load_case(const std::string& path, const Settings& settings = {}, const WarningHandler& on_warning = {});
 /// The same from memory. With positions it needs the setting "prescription".
 Case make_case(const CaseArrays& arrays, const Settings& settings = {}, const WarningHandler& on_warning = {});
+
+/// The same from one volume of labels, or from a mask for each organ. The voxels are needed only during the call.
+Case make_mask_case(std::span<const Mask> masks, const Settings& settings = {}, const WarningHandler& on_warning = {});
+/// A synthetic gland with its urethra and rectum, as `seedplan phantom` draws it.
+Case make_phantom(double volume_cc, std::uint64_t rng_seed, const Settings& settings = {},
+                  const WarningHandler& on_warning = {});
+
+/// What `seedplan inspect --json` prints. Throws InputError.
+std::string inspect_json(const std::string& path, const WarningHandler& on_warning = {});
+/// Of the built-in sources.
+std::vector<std::string> source_names();
+
+/// A model's numbers, for another solver. A column is a seed that a plan may use.
+struct ModelArrays {
+  std::span<const double> dose_gy;  ///< One column after another, each with a dose for every point.
+  std::vector<Position> points;
+  std::vector<std::string> group_names;
+  std::vector<int> point_groups;  ///< Each point's index in `group_names`.
+  /// Less the dose of any seeds already implanted. A side without a bound has the weight 0.
+  std::vector<double> lower_gy;
+  std::vector<double> upper_gy;
+  std::vector<double> lower_weight;
+  std::vector<double> upper_weight;
+  std::vector<Seed> columns;
+  std::vector<Position> column_xyz;
+  std::vector<int> column_needles;
+  std::vector<std::array<int, 2>> conflicts;  ///< Pairs of columns that cannot both be used.
+  int max_needles = 0;
+  int min_seeds = 0;
+  int max_seeds = 0;
+  double needle_cost = 0;
+  double seed_cost = 0;
+};
+
+/// A case in one model, laid open. It never changes, and its arrays live as long as any copy of it.
+class OpenModel {
+ public:
+  /// Takes the model settings. Of the clinical model it has the first sample of points. Throws InputError.
+  explicit OpenModel(const Case& input, const Settings& settings = {});
+
+  const ModelArrays& arrays() const;
+  /// With the needle and seed costs. This and broken_rule() throw InputError for a wrong or repeated column.
+  double penalty(std::span<const int> columns) const;
+  /// The first implant rule that these columns break, in words.
+  std::optional<std::string> broken_rule(std::span<const int> columns) const;
+
+ private:
+  struct Data;
+  std::shared_ptr<const Data> data_;
+};
 
 class Problem {
  public:
@@ -246,6 +319,8 @@ class Plan {
   std::vector<PlacedSeed> placed_seeds() const;
   /// What the command prints after a solve; after replan(), with the changes needle by needle.
   std::string summary() const;
+  /// The text of its plan file.
+  std::string json() const;
   /// Writes the case that the penalty and bound are about: for the clinical model, its last sample of points.
   void save_solved_case(const std::string& path) const;
   /// Throws InputError.
@@ -323,6 +398,10 @@ class Evaluation {
 
   /// In the plan's own model or the one asked for. Nothing without a model, or for seeds off the case's positions.
   std::optional<double> penalty() const;
+  /// The total dose at any points. Throws InputError for a coordinate that is no number, or is too large.
+  std::vector<double> dose_gy(std::span<const Position> points) const;
+  /// The cumulative histogram: the percentage of a structure that gets at least each dose. Throws InputError.
+  std::vector<double> dvh_percent(const std::string& structure, std::span<const double> dose_gy) const;
   /// All figures, as `seedplan evaluate` prints them with and without --json.
   std::string json() const;
   std::string text() const;
@@ -342,6 +421,10 @@ Evaluation evaluate(const Case& input, std::span<const Seed> seeds);
 /// Judges any plan as `seedplan evaluate` does, with its settings, such as "model", "goal" and "robustness".
 /// Throws InputError.
 Evaluation evaluate_plan(const Case& input, const Implant& plan, const Settings& settings = {},
+                         const WarningHandler& on_warning = {});
+
+/// The same for two plans side by side. Single figures and DICOM files are those of the first.
+Evaluation compare_plans(const Case& input, const Implant& first, const Implant& second, const Settings& settings = {},
                          const WarningHandler& on_warning = {});
 
 }  // namespace seedplan::v1
