@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numbers>
 #include <utility>
 
@@ -85,7 +84,8 @@ Structure surrogate_rectum(const Structure& gland, double gap_mm) {
 
   const double midline = GlandAxis(gland).middle().x;
   for (Slice& slice : slices) {
-    double wall = -std::numeric_limits<double>::infinity();
+    // An ultrasound probe holds the rectum out of the needles' way.
+    double wall = box.high.y - gap_mm;
     for (const Vec3 back : backs) wall = std::max(wall, back.y - kSteepestWall * std::abs(back.z - slice.z_mm));
     slice.polygons = {oval_outline({midline, wall + gap_mm + kRadiusMm.y}, kRadiusMm)};
   }

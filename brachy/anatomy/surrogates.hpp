@@ -11,7 +11,7 @@ namespace seedplan {
 /// A straight tube through the gland, along the line that best fits the centres of its slices.
 Structure surrogate_urethra(const Structure& gland, double diameter_mm);
 
-/// A tube behind the gland, whose front wall keeps `gap_mm` from it and draws away slowly beyond its widest part.
+/// A tube behind the gland, whose front wall follows it at `gap_mm` but never comes into the needles' path.
 Structure surrogate_rectum(const Structure& gland, double gap_mm);
 
 /// The name is the mark, so that it lasts through case files and structure sets.

@@ -5,10 +5,11 @@
 
 #include <algorithm>
 
+#include "brachy/base/limits.hpp"
 #include "brachy/base/words.hpp"
 #include "brachy/io/text/json_field.hpp"
 #include "brachy/io/text/text_file.hpp"
-#include "solver/api/settings/run_settings.hpp"
+#include "tools/sweep/cohort_columns.hpp"
 #include "tools/sweep/sweep_row.hpp"
 
 namespace seedplan {
@@ -30,17 +31,25 @@ std::string joined(const std::vector<std::string>& words) {
 
 class SweepReader {
  public:
-  Sweep read(const JsonField& file) {
+  Sweep read(const JsonField& file, bool needs_cases) {
     file.expect_format("seedplan-sweep", 1);
     file.expect_keys({"format", "version", "cases", "options", "vary"});
-    sweep_.origin = file.origin();
-    for (const JsonField& name : file["cases"].one_or_more()) sweep_.cases.push_back(name.text());
-    if (sweep_.cases.empty()) file["cases"].fail("lists no case");
+    if (needs_cases || file.find("cases")) {
+      for (const JsonField& name : file["cases"].one_or_more())
+        sweep_.cases.push_back({name.text(), path_beside(file.origin(), name.text())});
+      if (sweep_.cases.empty()) file["cases"].fail("lists no case");
+    }
     if (const auto options = file.find("options")) {
-      for (const auto& [name, values] : options->members()) add_option(sweep_.fixed, name, values);
+      for (const auto& [name, values] : options->members()) {
+        if (same_name(name, "metric")) {
+          add_metrics(values);
+        } else {
+          add_option(sweep_.fixed, name, values);
+        }
+      }
     }
     if (const auto vary = file.find("vary")) {
-      auto runs = static_cast<double>(sweep_.cases.size());
+      auto runs = std::max(static_cast<double>(sweep_.cases.size()), 1.0);
       for (const auto& [name, variants] : vary->members()) {
         sweep_.axes.push_back(axis(name, variants));
         runs *= static_cast<double>(sweep_.axes.back().variants.size());
@@ -51,6 +60,17 @@ class SweepReader {
   }
 
  private:
+  void add_metrics(const JsonField& values) {
+    for (const JsonField& field : values.one_or_more()) {
+      const std::string text = field.text();
+      try {
+        sweep_.add_metric(parse_measure(text));
+      } catch (const InputError& error) {
+        field.fail(error.what());
+      }
+    }
+  }
+
   /// Returns the values as typed. Trying them here finds a slip before hours of runs, not after.
   std::vector<std::string> add_option(Settings& settings, std::string name, const JsonField& values) {
     name.erase(0, name.find_first_not_of('-'));
@@ -70,8 +90,7 @@ class SweepReader {
     if (typed.size() > 1 && !table.find(name)->is_repeatable) {
       values.fail("takes one value in a run; to try several, list them under \"vary\"");
     }
-    const int threads = trial.given("threads") ? trial.solver.solve_options().threads : 1;
-    sweep_.most_threads = threads == 0 || sweep_.most_threads == 0 ? 0 : std::max(sweep_.most_threads, threads);
+    sweep_.allow_for(trial);
     return typed;
   }
 
@@ -92,7 +111,7 @@ class SweepReader {
 
   Sweep::Axis axis(const std::string& name, const JsonField& field) {
     const auto is_taken = [&](const std::string& column) { return column == name; };
-    if (name == "case" || std::ranges::any_of(figure_columns(), is_taken)) {
+    if (name == "case" || std::ranges::any_of(solve_columns(), is_taken)) {
       field.fail("the table already has a column of this name");
     }
     Sweep::Axis result{name, {}};
@@ -106,6 +125,17 @@ class SweepReader {
 
 }  // namespace
 
+void Sweep::add_metric(const Measure& metric) {
+  if (std::ranges::count(figure_columns(metrics), metric_column(metric)) == 0) metrics.push_back(metric);
+}
+
+void Sweep::allow_for(const RunSettings& settings) {
+  const int threads = settings.given("threads") ? settings.solver.solve_options().threads : 1;
+  most_threads = threads == 0 || most_threads == 0 ? 0 : std::max(most_threads, threads);
+}
+
+void Sweep::check_size() const { limits::check(static_cast<double>(size()), kSweepRuns, "runs"); }
+
 std::size_t Sweep::size() const {
   std::size_t runs = cases.size();
   for (const Axis& axis : axes) runs *= axis.variants.size();
@@ -114,8 +144,8 @@ std::size_t Sweep::size() const {
 
 SweepRun Sweep::run(std::size_t index) const {
   std::size_t stride = size() / cases.size();
-  const std::string& name = cases.at(index / stride);
-  SweepRun result{name, path_beside(origin, name), {}, fixed};
+  const auto& [name, path] = cases.at(index / stride);
+  SweepRun result{name, path, {}, fixed};
   for (const Axis& axis : axes) {
     stride /= axis.variants.size();
     const Variant& variant = axis.variants[index / stride % axis.variants.size()];
@@ -125,8 +155,8 @@ SweepRun Sweep::run(std::size_t index) const {
   return result;
 }
 
-Sweep read_sweep_file(const std::string& path, const Warn& warn) {
-  return SweepReader().read(JsonField::read_file(path, warn));
+Sweep read_sweep_file(const std::string& path, const Warn& warn, bool needs_cases) {
+  return SweepReader().read(JsonField::read_file(path, warn), needs_cases);
 }
 
 }  // namespace seedplan

@@ -172,6 +172,13 @@ bool is_mask_input(const std::string& path) {
   return is_voxel_file(path) || (!nifti_files_in(path).empty() && find_dicom_files(path, "RTSTRUCT").empty());
 }
 
+bool holds_masks_of_one_patient(const std::string& folder) {
+  std::vector<NameFit> fits;
+  for (const std::string& name : telling_names(nifti_files_in(folder))) fits.push_back(name_fit(name, Organ::target));
+  const NameFit best = fits.empty() ? NameFit::none : std::ranges::max(fits);
+  return best > NameFit::doubtful && std::ranges::count(fits, best) == 1;
+}
+
 MaskSet read_masks(const std::string& path) {
   MaskSet masks{{.path = path, .label = mask_stem(path)}};
   std::error_code ignored;

@@ -28,6 +28,9 @@ struct MaskSet {
 /// Whether `path` is a file of voxels, or a folder that has NIfTI files and no RT Structure Set.
 bool is_mask_input(const std::string& path);
 
+/// Whether the names of a folder's NIfTI files are those of organs, with one target among them.
+bool holds_masks_of_one_patient(const std::string& folder);
+
 /// A file of labels, or a folder with a file for each organ. Throws InputError, naming the file.
 MaskSet read_masks(const std::string& path);
 
