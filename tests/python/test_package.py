@@ -187,7 +187,8 @@ def test_files_reports_and_the_other_verbs(case, plan):
     assert "Dose-volume histograms" in html.unescape(plan._repr_html_())
     assert f"V100 {coverage:.1f}%" in str(plan)
 
-    rest = seedplan.replan(case, plan, plan.xyz_mm[:10] + [0, 1, 0], **QUICK)
+    rest = seedplan.replan(case, plan, plan.xyz_mm[:10] + [0, 1, 0], whole_needles=False, **QUICK)
+    assert "needle_changes" in rest.to_dict()
     assert seedplan.evaluate(case, rest).seeds == 10 + len(rest.xyz_mm)
     assert [one["seeds"] for one in seedplan.compare(case, plan, plan.xyz_mm[:5]).to_dict()["plans"]] == [
         len(plan.xyz_mm),

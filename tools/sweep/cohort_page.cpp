@@ -27,11 +27,12 @@ h2 { font-size: 17px; margin: 22px 0 8px; padding-bottom: 3px; border-bottom: 2p
 p { margin: 4px 0; }
 .note { color: #555d66; font-size: 13px; }
 .wide { overflow-x: auto; }
-table { width: 100%; border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums; }
+table { min-width: 40%; border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums; }
 th, td { padding: 3px 6px; text-align: right; border-bottom: 1px solid #e2e5e9; }
 th { vertical-align: bottom; border-bottom-color: #8a929b; }
 td { white-space: nowrap; }
 th:first-child, td:first-child, td[colspan] { text-align: left; }
+tr[id] td:first-child { white-space: normal; overflow-wrap: anywhere; min-width: 10em; }
 td[colspan] { white-space: normal; color: #555d66; }
 tr:target { background: #fff3c4; }
 .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(300px, 1fr)); gap: 12px; }

@@ -14,8 +14,8 @@
 namespace seedplan {
 namespace {
 
-constexpr double kMostVoxelsAlongAxis = 4096;
-constexpr double kMostVoxels = 1 << 29;
+constexpr double kLongestMaskAxis = 4096;
+constexpr double kMostMaskVoxels = 1 << 29;
 constexpr std::size_t kMostLabels = 128;
 constexpr std::size_t kMostVoxelRuns = 1'000'000;
 
@@ -42,9 +42,9 @@ VoxelGrid voxel_grid(const std::array<double, 3>& size, const RasAffine& affine)
   constexpr double kThickestVoxelMm = 50;
   const std::string shape = fmt::format("{:.0f} x {:.0f} x {:.0f} voxels", size[0], size[1], size[2]);
   if (std::ranges::min(size) < 1) throw InputError(fmt::format("it has {}", shape));
-  if (std::ranges::max(size) > kMostVoxelsAlongAxis || size[0] * size[1] * size[2] > kMostVoxels) {
+  if (std::ranges::max(size) > kLongestMaskAxis || size[0] * size[1] * size[2] > kMostMaskVoxels) {
     throw InputError(fmt::format("{} are more than the limit of {:.0f} along an axis and {:.0f} in all", shape,
-                                 kMostVoxelsAlongAxis, kMostVoxels));
+                                 kLongestMaskAxis, kMostMaskVoxels));
   }
   const auto column = [&](int i) { return Vec3{-affine[0].at(i), -affine[1].at(i), affine[2].at(i)}; };
   const VoxelGrid grid{{static_cast<int>(size[0]), static_cast<int>(size[1]), static_cast<int>(size[2])},

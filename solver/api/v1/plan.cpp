@@ -55,7 +55,10 @@ std::vector<PlacedSeed> Plan::placed_seeds() const {
 Json Plan::Data::json() const {
   Json file = plan_json(solved.input, plan, record.settings);
   if (!plan.advice.empty()) file.set("advice", Json::array_of(plan.advice));
-  if (changes) file.set("changes", changes_json(*changes, solved.input));
+  if (changes) {
+    file.set("changes", changes_json(*changes, solved.input));
+    file.set("needle_changes", needle_changes_json(*changes, solved.input, !solved.settings.replan.whole_needles));
+  }
   return file;
 }
 
@@ -73,7 +76,7 @@ std::string Plan::summary() const {
   const core::Case& input = data_->solved.input;
   return with_public_errors([&] {
     return write_plan_outputs({}, input, data_->plan, data_->record) +
-           (data_->changes ? changes_text(*data_->changes, input) : "");
+           (data_->changes ? changes_text(*data_->changes, input, !data_->solved.settings.replan.whole_needles) : "");
   });
 }
 

@@ -146,7 +146,7 @@ Plan replan(const Case& input, const Implant& old_plan, const Implant& implanted
     Watch watch;
     const auto& data = Access::data_of(input);
     Replanning rest = prepare_replanning(*data.source, Access::data_of(old_plan).file, Access::data_of(implanted).file,
-                                         with_settings({}, settings, topic::kPlanning, "replan"),
+                                         with_settings({}, settings, topic::kPlanning | topic::kReplan, "replan"),
                                          data.only_new(control.on_warning), data.loaded.settings.typed());
     core::Plan plan = watch.run(control.observer, control.stop, [&](SolveControl steering) {
       steering.starts = starts_in(rest.loaded, control);
