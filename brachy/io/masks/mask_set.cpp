@@ -39,15 +39,15 @@ std::string mask_stem(const std::string& path) {
 
 /// Without the words that all share at the start or the end: p7_rectum_mask becomes rectum.
 std::vector<std::string> telling_names(const std::vector<std::string>& paths) {
-  constexpr const char* kSeparators = "_-. ";
+  constexpr const char* kBetweenWords = "_-. ";
   std::vector<std::string> names;
   std::ranges::transform(paths, std::back_inserter(names), mask_stem);
   while (names.size() > 1) {
     const std::string first = names.front();
-    const std::size_t cut = first.find_first_of(kSeparators);
+    const std::size_t cut = first.find_first_of(kBetweenWords);
     if (cut == std::string::npos) break;
     const std::string start = first.substr(0, cut + 1);
-    const std::string end = first.substr(first.find_last_of(kSeparators));
+    const std::string end = first.substr(first.find_last_of(kBetweenWords));
     if (std::ranges::all_of(names, [&](const std::string& name) { return name.starts_with(start); })) {
       for (std::string& name : names) name.erase(0, start.size());
     } else if (std::ranges::all_of(names, [&](const std::string& name) { return name.ends_with(end); })) {
