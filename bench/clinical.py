@@ -61,7 +61,12 @@ def plan_and_evaluate(contours: Path, flags: list[str], judged: list[str], folde
     plan = folder / "plan.json"
     seedplan("solve", contours, *flags, "-o", plan)
     stats = json.loads(plan.read_text())["stats"]
-    return {**evaluate(contours, plan, *judged), "plan": "seedplan", "seconds": stats["seconds"]}
+    return {
+        **evaluate(contours, plan, *judged),
+        "plan": "seedplan",
+        "seconds": stats["seconds"],
+        "work_units": stats["work_units"],
+    }
 
 
 def model_1(inputs: list[Path], flags: list[str], folder: Path) -> Iterator[Document]:

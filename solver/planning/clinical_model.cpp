@@ -72,10 +72,13 @@ PointGroup ClinicalModel::group_of(const ClinicalTerm& term, const Learnt& learn
   const double even_share = mean > 0 ? kEvenShare : 1;
   PointGroup group{.kind = kind_in(input_.anatomy, term.structure, term.goal.at_least),
                    .name = term.role == ClinicalTerm::Role::preference ? term.goal.measure.text() : term.goal.text()};
+  // A goal that has come to bind needs a finer sample.
+  const double points = detail * std::clamp<double>(term.points * learnt.weight / term.first_weight, term.points,
+                                                    std::max(term.points, term.most_points));
   PointValues weights;
   for (std::size_t p = 0; p < pool.size(); ++p) {
     const double emphasis = even_share + (mean > 0 ? (1 - even_share) * learnt.closeness[p] / mean : 0);
-    const double chance = std::min(emphasis * detail * term.points / size, 1.0);
+    const double chance = std::min(emphasis * points / size, 1.0);
     phase += chance;
     if (phase < 1) continue;
     phase -= 1;
@@ -135,7 +138,7 @@ Case ClinicalModel::sampled_case(std::uint64_t draw, double detail) const {
 bool ClinicalModel::learn_seed_cap(int seeds, double strain) {
   const double strain_per_seed = 2.7 / std::max(seeds, 1);
   const double excess_seeds = (strain - 1) / strain_per_seed;
-  if (has_met_goals_ && input_.rules.min_seeds == 0 && strain < 1.15 && excess_seeds > 0.3) {
+  if (input_.rules.min_seeds == 0 && strain < 1.15 && excess_seeds > 0.3) {
     seed_cap_ = std::max(seeds - static_cast<int>(std::ceil(excess_seeds)), 2 * input_.rules.min_seeds_per_needle);
     return true;
   }
@@ -143,30 +146,43 @@ bool ClinicalModel::learn_seed_cap(int seeds, double strain) {
   return seeds >= (*seed_cap_)++;
 }
 
+// In logarithms of the weight. Until one plan has met all goals, a miss is answered harder.
+double ClinicalModel::wanted_step(const ClinicalTerm& term, const ClinicalVerdict::OfTerm& result, double gain) const {
+  const bool is_urgent = !result.met && !has_met_goals_;
+  if (term.allowed_share > kLargeShare) {
+    // A large share, such as that of V150, answers slowly and evenly, so plans can settle close to the goal.
+    return std::clamp(4 * gain * std::log(result.strain / (is_urgent ? 0.96 : 0.99)), -0.9, 0.9);
+  }
+  // A small share that is well inside its goal says little about how near the edge it is.
+  if (is_urgent) return 1.3;
+  return std::clamp(2 * gain * std::log(result.strain / 0.9), result.met ? -0.4 : 0.5, 0.9);
+}
+
 void ClinicalModel::learn_weights(int seeds, const ClinicalVerdict& verdict) {
-  // Plans should settle a little inside a goal. A large allowance, such as that of V150, is hit more exactly, but
-  // one plan that meets all goals comes first.
-  has_met_goals_ = has_met_goals_ || verdict.shortfall == 0;
-  const auto aimed_strain = [&](const ClinicalTerm& term) {
-    return term.allowed_share > kLargeShare ? (has_met_goals_ ? 0.99 : 0.94) : 0.9;
-  };
   // A goal that cannot be met must not push all the others aside.
   constexpr double kMostGain = 20;
-  bool has_seen_hot_spots = false;
+  has_met_goals_ = has_met_goals_ || verdict.shortfall == 0;
+  const auto hot_spots = std::ranges::find_if(terms_, [&](const ClinicalTerm& term) {
+    return !term.goal.at_least && term.allowed_share > kLargeShare &&
+           term.structure == find_structure(input_.anatomy, "target");
+  });
   for (std::size_t t = 0; t < terms_.size(); ++t) {
     const ClinicalTerm& term = terms_[t];
     if (term.role == ClinicalTerm::Role::preference) continue;
+    const ClinicalVerdict::OfTerm& result = verdict.terms[t];
     Learnt& learnt = learnt_[t];
-    learnt.reach = verdict.terms[t].reach;
-    const bool limits_hot_spots = !term.goal.at_least && term.allowed_share > kLargeShare &&
-                                  term.structure == find_structure(input_.anatomy, "target");
-    if (limits_hot_spots && !std::exchange(has_seen_hot_spots, true) && learn_seed_cap(seeds, verdict.terms[t].strain))
-      continue;
-    // In logarithms. A large share answers more slowly to its weight.
-    const double slope = term.allowed_share > kLargeShare ? 4 : 2;
-    double step = std::clamp(learnt.gain * slope * std::log(verdict.terms[t].strain / aimed_strain(term)), -0.9, 0.9);
-    if (term.role == ClinicalTerm::Role::usual && verdict.stated_misses > 0) step = std::min(step, 0.0);
-    if (step * std::exchange(learnt.last_step, step) < 0) {
+    learnt.reach = result.reach;
+    const bool yields = term.role == ClinicalTerm::Role::usual && verdict.stated_misses > 0;
+    if (std::cmp_equal(t, hot_spots - terms_.begin())) {
+      if (yields) {
+        seed_cap_.reset();
+      } else if (learn_seed_cap(seeds, result.strain)) {
+        continue;
+      }
+    }
+    double step = wanted_step(term, result, learnt.gain);
+    if (yields) step = std::min(step, 0.0);
+    if (step * std::exchange(learnt.last_step, step) < 0 && has_met_goals_) {
       learnt.gain = std::max(0.7 * learnt.gain, 0.3);
       step *= 0.7;
     }

@@ -48,6 +48,7 @@ class ClinicalModel {
   std::vector<PointGroup> kept_groups() const;
   /// Returns whether the cap answers the strain, so that the weight need not.
   bool learn_seed_cap(int seeds, double strain);
+  double wanted_step(const ClinicalTerm& term, const ClinicalVerdict::OfTerm& result, double gain) const;
   void learn_weights(int seeds, const ClinicalVerdict& verdict);
 
   const Case& input_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "brachy/anatomy/geometry.hpp"
 #include "brachy/base/errors.hpp"
@@ -49,12 +50,11 @@ ClinicalTerm term_for(const Goal& goal, ClinicalTerm::Role role, const Case& inp
 void make_a_constraint(ClinicalTerm& term, bool is_of_target, double prescription_gy) {
   if (!is_of_target) {
     term.worth *= 0.1;
-    if (!term.goal.at_least) term.first_weight *= 0.5;
   } else if (term.goal.at_least) {
-    term.points = kCoveragePointsBesideDisplaced;
+    term.most_points = std::exchange(term.points, kCoveragePointsBesideDisplaced);
     term.worth = std::min(term.worth, 0.2 * term.miss_weight);
     // Displaced coverage helps a goal at the prescription, but one above it must win against the hot spots alone.
-    term.first_weight *= term.dose_gy > 1.001 * prescription_gy ? 5 : 0.5;
+    term.first_weight *= term.dose_gy > 1.001 * prescription_gy ? 5 : 1;
   } else {
     // Hot spots are what robust coverage costs. Each percent less is much dearer below half of the target, and in a
     // small gland, which has more surface for its volume.

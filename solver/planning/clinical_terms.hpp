@@ -29,6 +29,7 @@ struct ClinicalTerm {
   double miss_weight = 0;   ///< The weight of what lies beyond the allowance, by which plans that miss are ranked.
   double first_weight = 0;  ///< Where the rounds start.
   int points = 0;
+  int most_points = 0;  ///< Where it is more, the points grow with the weight up to this.
 };
 
 /// The goals' terms, then the preferences. They point into the case's anatomy. Throws InputError where the case has no

@@ -14,7 +14,7 @@
 namespace seedplan {
 namespace {
 
-// docs/presets.md gives the reason for each value.
+// docs/planning.md gives the reason for each value.
 const std::map<std::string, Settings>& builtin_presets() {
   static const std::map<std::string, Settings> kPresets = {{"stranded",
                                                             {{"strands", "true"},
