@@ -16,29 +16,23 @@ namespace {
 
 // docs/planning.md gives the reason for each value.
 const std::map<std::string, Settings>& builtin_presets() {
-  static const std::map<std::string, Settings> kPresets = {{"stranded",
-                                                            {{"strands", "true"},
-                                                             {"mirror", "true"},
-                                                             {"robust", "on"},
-                                                             {"seed-margin", "6"},
-                                                             {"min-seeds-per-needle", "2"},
-                                                             {"urethra-clearance", "2"},
-                                                             {"rectum-clearance", "3"},
-                                                             {"goal", "target V100 >= 98"},
-                                                             {"goal", "target V150 <= 55"},
-                                                             {"goal", "urethra D10 <= 130"},
-                                                             {"goal", "rectum D2cc <= 80"}}},
-                                                           {"loose",
-                                                            {{"robust", "on"},
-                                                             {"seed-margin", "2"},
-                                                             {"no-back-to-back", "true"},
-                                                             {"min-seeds-per-needle", "2"},
-                                                             {"urethra-clearance", "2"},
-                                                             {"rectum-clearance", "3"},
-                                                             {"goal", "target V100 >= 98"},
-                                                             {"goal", "target V150 <= 50"},
-                                                             {"goal", "urethra D10 <= 125"},
-                                                             {"goal", "rectum D2cc <= 80"}}}};
+  static const Settings kStranded = {{"strands", "true"},
+                                     {"mirror", "true"},
+                                     {"robust", "on"},
+                                     {"seed-margin", "6"},
+                                     {"min-seeds-per-needle", "2"},
+                                     {"urethra-clearance", "2"},
+                                     {"rectum-clearance", "3"},
+                                     {"goal", "target V100 >= 98"},
+                                     {"goal", "target V150 <= 55"},
+                                     {"goal", "urethra D10 <= 130"},
+                                     {"goal", "rectum D2cc <= 80"}};
+  static const Settings kLoose = {{"no-back-to-back", "true"},    {"robust", "on"},
+                                  {"seed-margin", "2"},           {"min-seeds-per-needle", "2"},
+                                  {"urethra-clearance", "2"},     {"rectum-clearance", "3"},
+                                  {"goal", "target V100 >= 98"},  {"goal", "target V150 <= 50"},
+                                  {"goal", "urethra D10 <= 125"}, {"goal", "rectum D2cc <= 80"}};
+  static const std::map<std::string, Settings> kPresets = {{"stranded", kStranded}, {"loose", kLoose}};
   return kPresets;
 }
 
