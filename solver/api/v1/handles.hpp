@@ -17,7 +17,7 @@
 #include "solver/api/judging.hpp"
 #include "solver/api/plan_outputs.hpp"
 #include "solver/include/seedplan/seedplan.hpp"
-#include "solver/planning/replan.hpp"
+#include "solver/planning/plan_changes.hpp"
 
 // The library exports what is in seedplan::v1, so what its files share is hidden.
 #pragma GCC visibility push(hidden)
