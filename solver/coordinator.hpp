@@ -5,8 +5,10 @@
 
 #include "solver/runtime/scheduler.hpp"
 #include "solver/search/plan_search.hpp"
+#include "solver/sharing/shared_proof.hpp"
 #include "solver/solve.hpp"
 #include "solver/tree/tree.hpp"
+#include "solver/work_shares.hpp"
 
 namespace seedplan {
 
@@ -24,11 +26,6 @@ class Coordinator : public TaskSource {
   Plan result(std::vector<ThreadStats> threads);
 
  private:
-  struct Account {
-    double spent = 0;
-    double promised = 0;  ///< The budgets of the running jobs.
-    double total() const { return spent + promised; }
-  };
   struct ForwardStop {
     std::stop_source* source;
     void operator()() const { source->request_stop(); }
@@ -36,13 +33,18 @@ class Coordinator : public TaskSource {
 
   void take_starts();
   void prepare_search(double& memory_bytes);
-  bool search_is_due() const;
+  void prepare(Frontier resumed);
+  std::unique_ptr<Task> choose_task();
   double work_left() const;
   std::optional<Job> search_job(double budget);
-  std::unique_ptr<Task> task_for(Job job, Account& account);
+  std::unique_ptr<Task> task_for(Job job, WorkShares::Account& account);
+  Effort effort() const;
+  std::int64_t nodes() const { return tally_.nodes + (shared_ ? shared_->other_nodes() : 0); }
+  bool follows() const { return shared_ && shared_->follows(); }
+  void note(const std::string& text) const;
   double bound() const;
   void check_limits();
-  void report(bool improved);
+  void report(bool first = false);
 
   const Problem& problem_;
   const SolveOptions& options_;
@@ -57,14 +59,17 @@ class Coordinator : public TaskSource {
   std::optional<PlanSearch> search_;
   std::optional<Tree> tree_;
 
-  Account search_work_;
-  Account proof_work_;
-  double search_work_at_best_ = 0;
+  std::optional<SharedProof> shared_;
+
+  WorkShares work_;
+  int running_jobs_ = 0;
   double busy_seconds_ = 0;
   Tally tally_;
   std::optional<Status> ending_;
   double reported_seconds_ = 0;
   double reported_bound_ = 0;
+  double reported_penalty_ = 0;
+  double resumed_bound_ = 0;
 };
 
 }  // namespace seedplan

@@ -1,8 +1,10 @@
 #include "solver/solve.hpp"
 
 #include <algorithm>
+#include <thread>
 
 #include "brachy/base/errors.hpp"
+#include "brachy/base/machine.hpp"
 #include "brachy/base/threads.hpp"
 #include "heuristics/moves/loading.hpp"
 #include "solver/coordinator.hpp"
@@ -18,8 +20,21 @@ Plan solve_in_arena(const Problem& problem, const SolveOptions& options, const S
   if (!options.techniques.proof && std::ranges::none_of(all_heuristics(), stands_alone)) {
     throw InputError("with the proof off and no heuristic that works without it, nothing would look for a plan");
   }
+  if (options.deterministic && control.cluster != nullptr) {
+    throw InputError("a solve on several ranks cannot be deterministic");
+  }
   Coordinator coordinator(problem, options, control, threads);
   return coordinator.result(run_tasks(coordinator, threads, options.deterministic));
+}
+
+// By default the ranks on one machine divide its cores and memory.
+SolveOptions with_share_of_machine(SolveOptions options, const SolveControl& control) {
+  if (control.cluster == nullptr) return options;
+  const int ranks = local_rank_count();
+  const int share = static_cast<int>(std::thread::hardware_concurrency()) / ranks;
+  if (options.threads == 0) options.threads = std::clamp(share, 1, thread_count(0));
+  if (options.memory_limit_mb == 0) options.memory_limit_mb = machine_memory_bytes() / (2 << 20) / ranks;
+  return options;
 }
 
 // For a solve that ends before it has a dose matrix: the best start, or else any plan that meets the rules.
@@ -40,14 +55,16 @@ Plan plan_without_matrix(const Case& input, Model model, const Layout& layout, c
 
 }  // namespace
 
-Plan solve(const Problem& problem, const SolveOptions& options, const SolveControl& control) {
+Plan solve(const Problem& problem, const SolveOptions& asked, const SolveControl& control) {
+  const SolveOptions options = with_share_of_machine(asked, control);
   const int threads = thread_count(options.threads);
   Plan plan;
   with_threads(threads, [&] { plan = solve_in_arena(problem, options, control, threads); });
   return plan;
 }
 
-Plan solve(const Case& input, Model model, const SolveOptions& options, const SolveControl& control) {
+Plan solve(const Case& input, Model model, const SolveOptions& asked, const SolveControl& control) {
+  const SolveOptions options = with_share_of_machine(asked, control);
   const Layout layout = make_layout(input);
   layout.feasible_selection();  // Reports conflicting rules before any long work.
   const double matrix_bytes = sizeof(double) * static_cast<double>(all_points(input).size()) * layout.columns();
@@ -55,7 +72,10 @@ Plan solve(const Case& input, Model model, const SolveOptions& options, const So
   const int threads = thread_count(options.threads);
   Plan plan;
   with_threads(threads, [&] {
-    const Deadline deadline = Deadline::after(control.started, options.time_limit_seconds, control.stop);
+    // Without the matrix there would be no reading the checkpoint's plan, or answering the other ranks.
+    const bool shared = !control.checkpoint_path.empty() || control.cluster != nullptr;
+    const Deadline deadline =
+        shared ? Deadline{} : Deadline::after(control.started, options.time_limit_seconds, control.stop);
     if (const std::optional<Problem> problem = fits ? make_problem(input, model, layout, deadline) : std::nullopt) {
       plan = solve_in_arena(*problem, options, control, threads);
       return;

@@ -11,6 +11,7 @@
 #include "brachy/case/case.hpp"
 #include "brachy/case/plan.hpp"
 #include "brachy/problem/problem.hpp"
+#include "solver/runtime/control.hpp"
 #include "solver/runtime/options.hpp"
 
 namespace seedplan {
@@ -39,6 +40,11 @@ struct SolveControl {
   std::function<void(const Progress&)> on_progress;
   /// One line about the solve, such as the symmetry found.
   std::function<void(const std::string&)> on_note;
+  std::function<void(const JobRecord&)> on_job;
+  /// A file that the proof is resumed from, where it exists, and saved to; empty for none.
+  std::string checkpoint_path;
+  /// Each of its ranks must make the same call. Only the leader's result is that of the whole proof.
+  Cluster* cluster = nullptr;
 };
 
 /// Always returns a plan that meets the rules, with a valid bound. Throws InfeasibleError where none exists.

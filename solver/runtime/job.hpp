@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
+#include <string_view>
 
 #include "brachy/base/work.hpp"
 #include "solver/runtime/incumbent.hpp"
@@ -25,6 +27,10 @@ struct Job {
   double budget = 0;
   std::function<void(JobContext&)> run;
   std::function<void(const JobContext&)> commit;
+  // See JobRecord.
+  std::string_view kind = "search";
+  std::int64_t number = 0;
+  std::int64_t after = 0;
 };
 
 }  // namespace seedplan

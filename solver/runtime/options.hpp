@@ -22,7 +22,6 @@ struct SolveOptions {
   std::uint64_t rng_seed = 1;
   bool deterministic = false;
   Techniques techniques;
-  std::string checkpoint_path;  ///< Resumed from where it exists, and kept up to date; empty for none.
 };
 
 /// A setting for performance experiments, such as "symmetry" or "node-order". The first choice is the default.

@@ -50,11 +50,44 @@ inline constexpr double kRampUpWork = 5e5;
 /// Estimates are rough, and a finished proof is worth more than the last percent of a bound.
 inline constexpr double kOptimism = 3;
 /// A tree that is expected to finish still gets a root bound, in case it does not.
-inline constexpr double kCutsShareWhileFinishing = 0.02;
+inline constexpr double kRootShareWhileFinishing = 0.02;
 inline constexpr int kJobsPerPlunge = 8;
 /// The enumeration's tables grow with the square of this, and no tree this deep has been within reach.
 inline constexpr int kMostEnumeratedColumns = 96;
 /// Each orbital branching halves the symmetric part of the tree, so after these little is left to gain.
 inline constexpr int kDeepestOrbitalBranching = 9;
+
+// The enumeration's passes.
+
+inline constexpr double kFirstPassWork = 4e7;
+inline constexpr double kPassGrowth = 4;
+/// An enumeration that is this short, and sure to end in time, gets no passes.
+inline constexpr double kMostWorkWithoutPasses = 6e9;
+/// The longest pass, against the whole enumeration: where that is sure to end in time, and where it may not.
+inline constexpr double kPassShareWhenSure = 0.02;
+inline constexpr double kPassShareWhenUnsure = 0.15;
+/// Where the whole will not end in time: the share of the work left that one last pass gets, once the passes before it
+/// have grown to the smaller share.
+inline constexpr double kLastPassShare = 0.8;
+inline constexpr double kLongestEarlyPassShare = 0.06;
+/// The share of the cutoff that passes must be able to prove, or the linear relaxation's tree does better.
+inline constexpr double kLeastPassReach = 0.5;
+
+// The pair relaxation.
+
+/// With fewer steps its bound is below that of the cuts.
+inline constexpr double kLeastUsefulPairSteps = 100;
+/// Every node starts from the root's solution, so steps there are worth more than at a node.
+inline constexpr double kRootPatience = 3;
+/// A smaller matrix is done before another thread has joined in.
+inline constexpr int kLeastParallelPairVariables = 150;
+/// About the steps that settle the whole tree of a small gland, and a subtree whose bound is close already. One that
+/// the cheap bounds finish sooner is left to them.
+inline constexpr double kPairStepsOfATree = 8000;
+inline constexpr double kPairStepsOfASubtree = 100;
+/// Within this gap its tree is expected to be finished.
+inline constexpr double kFinishingPairGap = 0.015;
+/// Kept in open nodes, even where the memory limit allows more. Two children count their one state twice.
+inline constexpr double kMostPairStateBytes = 4e8;
 
 }  // namespace seedplan::steering

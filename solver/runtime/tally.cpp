@@ -6,10 +6,11 @@
 namespace seedplan {
 namespace {
 
-constexpr std::array kComponentNames{"setup",         "heuristics",     "propagation", "enumeration",
-                                     "clipped_bound", "first_order_lp", "clp",         "cuts"};
-constexpr std::array kCounterNames{"lp_solves",         "clp_solves",       "cuts", "fixings", "orbital_branchings",
-                                   "region_branchings", "strong_branchings"};
+constexpr std::array kComponentNames{"setup",          "heuristics", "propagation", "enumeration", "clipped_bound",
+                                     "first_order_lp", "clp",        "cuts",        "pairs"};
+constexpr std::array kCounterNames{"lp_solves",         "clp_solves",         "cuts",
+                                   "fixings",           "orbital_branchings", "region_branchings",
+                                   "strong_branchings", "pair_steps"};
 static_assert(kComponentNames.size() == static_cast<std::size_t>(Component::count));
 static_assert(kCounterNames.size() == static_cast<std::size_t>(Counter::count));
 

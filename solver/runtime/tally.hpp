@@ -8,7 +8,18 @@
 
 namespace seedplan {
 
-enum class Component { setup, heuristics, propagation, enumeration, clipped_bound, first_order_lp, clp, cuts, count };
+enum class Component {
+  setup,
+  heuristics,
+  propagation,
+  enumeration,
+  clipped_bound,
+  first_order_lp,
+  clp,
+  cuts,
+  pairs,
+  count
+};
 enum class Counter {
   lp_solves,
   clp_solves,
@@ -17,6 +28,7 @@ enum class Counter {
   orbital_branchings,
   region_branchings,
   strong_branchings,
+  pair_steps,
   count
 };
 

@@ -45,7 +45,10 @@ std::vector<Node> Explorer::explore(std::vector<Node> open, bool plunge) {
 
 std::vector<Node> Explorer::process(Node node) {
   if (node.bound >= cutoff()) return {};
-  ++context_.tally.nodes;
+  if (!node.start || !node.start->unfinished) ++context_.tally.nodes;
+  // A node from a checkpoint may have been made under other techniques.
+  if (enumerates() && !node.enumeration_order) node.aim = Aim::raise_bound;
+  node.symmetries &= data_.symmetry.all();
   context_.meter.charge(1500 + 5.0 * problem_.columns());
   if (!narrow(node)) return {};
   if (node.aim == Aim::raise_bound && !tighten_by_doses(node)) return {};
@@ -104,12 +107,14 @@ std::vector<Node> Explorer::relax_and_branch(Node& node) {
 
   auto point = node.start ? std::make_shared<Relaxed>(*node.start) : std::make_shared<Relaxed>();
   const Proof proof = relaxer_.solve({node.domain, node.aim, node.bound}, *point);
-  brancher_.learn(node.origin, proof.bound);
+  if (!point->unfinished) brancher_.learn(node.origin, proof.bound);
   if (!accept(node, proof)) return {};
+  if (context_.meter.interrupted()) return {std::move(node)};
   // A failed solve leaves the node its parent's bound, and it is branched like any other.
   if (point->values.empty()) return audited(node, brancher_.branch_on(node, first_free()), "branching");
   node.start = point;
   if (!fractional_plan_) fractional_plan_ = point;
+  if (point->unfinished) return {std::move(node)};
   return audited(node, brancher_.branch(node, *point, proof.bound), "branching");
 }
 

@@ -44,9 +44,10 @@ struct TreeKnowledge {
 /// The latest solutions of relaxations, from which heuristics make plans. Each may be null.
 struct Guidance {
   std::shared_ptr<const Relaxed> values;  ///< Of a linear relaxation.
-  std::shared_ptr<const Relaxed> pairs;
+  std::shared_ptr<const PairState> pairs;
   std::shared_ptr<const FirstOrderMatrix> lp;
   std::shared_ptr<const Relaxed> lp_solution;
+  std::shared_ptr<const PairModel> pair_model;
 };
 
 struct BoundRequest {
@@ -84,6 +85,7 @@ struct BoundMethod {
   bool values_needles = false;  ///< Its points have values for the needles' binaries too.
 };
 
+extern const BoundMethod kPairBound;
 extern const BoundMethod kLinearBound;
 extern const BoundMethod kClippedBound;
 

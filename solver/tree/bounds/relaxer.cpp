@@ -7,7 +7,7 @@ namespace seedplan {
 namespace {
 
 // The strongest first.
-constexpr std::array kBoundMethods{&kLinearBound, &kClippedBound};
+constexpr std::array kBoundMethods{&kPairBound, &kLinearBound, &kClippedBound};
 
 }  // namespace
 

@@ -43,7 +43,8 @@ struct Node {
   Origin origin;
   /// An optimistic guess at the work to finish, which spares most nodes a new estimate.
   double least_work = 0;
-  double path_seconds = 0;  ///< Of the chain of jobs that led here, which no number of threads would shorten.
+  double path_seconds = 0;   ///< Of the chain of jobs that led here, which no number of threads would shorten.
+  std::int64_t made_by = 0;  ///< The number of that chain's last job.
   std::shared_ptr<const Relaxed> start;
   std::shared_ptr<const std::vector<int>> enumeration_order;
 

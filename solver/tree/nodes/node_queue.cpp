@@ -25,6 +25,13 @@ void NodeQueue::drop_from(double cutoff) {
   while (!empty() && by_bound_.rbegin()->first >= cutoff) take(by_bound_.rbegin()->second);
 }
 
+std::vector<Node> NodeQueue::nodes() const {
+  std::vector<Node> all;
+  all.reserve(size());
+  for (const auto& [serial, node] : by_age_) all.push_back(node);
+  return all;
+}
+
 double NodeQueue::lowest_bound() const {
   return empty() ? std::numeric_limits<double>::infinity() : by_bound_.begin()->first;
 }

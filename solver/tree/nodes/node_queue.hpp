@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <map>
 #include <set>
+#include <vector>
 
 #include "solver/runtime/techniques.hpp"
 #include "solver/tree/nodes/node.hpp"
@@ -18,6 +19,7 @@ class NodeQueue {
   const Node& peek(NodeOrder order) const { return by_age_.at(next(order)); }
   void drop_from(double cutoff);
 
+  std::vector<Node> nodes() const;
   bool empty() const { return by_age_.empty(); }
   std::size_t size() const { return by_age_.size(); }
   std::size_t bytes() const { return bytes_; }

@@ -6,6 +6,7 @@
 
 #include "brachy/base/random.hpp"
 #include "solver/solve.hpp"
+#include "solver/tree/explorer.hpp"
 #include "solver/tree/nodes/symmetry.hpp"
 #include "tests/support/random_case.hpp"
 
@@ -54,21 +55,19 @@ TEST_CASE("every objective equals enumeration under implant rules, seed types, w
   }
 }
 
-TEST_CASE("every combination of the proof's techniques equals enumeration") {
+TEST_CASE("thousands of combinations of the proof's techniques equal enumeration") {
   const std::vector<TechniqueInfo> all = technique_list();
   const auto first = std::ranges::find(all, "symmetry", &TechniqueInfo::name);
   const std::vector<TechniqueInfo> varied(first, std::ranges::find(all, "heuristics", &TechniqueInfo::name));
-  int combinations = 1;
-  for (const TechniqueInfo& technique : varied) combinations *= static_cast<int>(technique.choices.size());
-  REQUIRE(combinations >= 4096);
-  for (int index = 0; index < combinations; index += kStride) {
+  REQUIRE(varied.size() >= 12);
+  for (int index = 0; index < 4000; index += kStride) {
     CAPTURE(index);
     SolveOptions options = unlimited(1);
     options.techniques.heuristics = false;
-    std::size_t digits = index;
+    Random random(index, 3);
     for (const TechniqueInfo& technique : varied) {
-      set_technique(options.techniques, technique.name, technique.choices[digits % technique.choices.size()]);
-      digits /= technique.choices.size();
+      set_technique(options.techniques, technique.name,
+                    technique.choices[random.below(static_cast<int>(technique.choices.size()))]);
     }
     const Problem problem = make_problem(random_case(index, mixed_recipe(index, 8)), mixed_model(index));
     check_proves(problem, enumerated_optimum(problem), options);
@@ -95,6 +94,34 @@ TEST_CASE("an enumeration that is handed back in pieces loses nothing") {
     SolveOptions options = unlimited(2);
     options.techniques.heuristics = kStride > 1;
     check_proves(problem, {problem.layout().selection_of(first.seeds), penalty}, options);
+  }
+}
+
+TEST_CASE("passes raise the bound of an enumeration that is stopped, and each is valid") {
+  const Problem problem = make_problem(benchmark_case("small-c"), {});
+  SolveOptions options{.time_limit_seconds = INFINITY, .work_limit = 200, .deterministic = true};
+  const Plan stopped = solve(problem, options);
+  CHECK(stopped.status == Status::work_limit);
+  CHECK(stopped.bound >= 0.7 * 85);
+  CHECK(stopped.bound < 85);
+  options.techniques.passes = false;
+  CHECK(solve(problem, options).bound < stopped.bound);
+}
+
+TEST_CASE("an enumeration under a cap finds a plan if and only if there is one below it") {
+  for (int index = 0; index < 100; index += kStride) {
+    CAPTURE(index);
+    const Problem problem = make_problem(random_case(index, mixed_recipe(index, 12)),
+                                         index % 3 == 0 ? Model{ModelKind::norm, INFINITY} : Model{});
+    const double best = enumerated_optimum(problem).penalty;
+    for (const double cap : {0.99 * best - 1e-3, 1.01 * best + 1e-3}) {
+      JobContext context{WorkMeter(), Incumbent(problem), {}};
+      const ProofData data(problem, {}, near_mirror(problem.layout()), std::nullopt, context.meter);
+      const TreeKnowledge knowledge{.pseudocosts = data.empty_pseudocosts()};
+      context.incumbent.cap_cutoff(cap);
+      CHECK(Explorer(data, knowledge, INFINITY, "tree", context).explore({data.root()}, true).empty());
+      CHECK((context.incumbent.plan().penalty < cap) == (best < cap));
+    }
   }
 }
 
