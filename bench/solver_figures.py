@@ -1,38 +1,40 @@
 #!/usr/bin/env python3
-"""Measure the solver on the benchmark cases with two threads, and print the tables of docs/solver-figures.md."""
+"""Measure the solver with two threads, print the tables of docs/solver-figures.md, and keep each run in bench/figures."""
 
 import argparse
 import json
 import os
 import statistics
-import subprocess
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-BENCH = Path(__file__).resolve().parent
-PROGRAM = Path(os.environ.get("SEEDPLAN", BENCH.parent / "build" / "seedplan"))
+import solving
+from solving import BENCH, Plan
+
 REFERENCE = json.loads((BENCH / "cases" / "reference.json").read_text())
+PAPER_CASES = [case for case in REFERENCE if case.startswith("paper")]
 MODELS = ("1", "2")
+PROSTATES = ("variseed-day1", "oncentra-seeds", "spot-phantom", "oncentra-ultrasound", "vitesse")
 
-Plan = dict[str, Any]
+raw_runs: list[str] = []
 
 
-def solve(case: str, model: str, seconds: float, *flags: str, threads: int = 2) -> Plan:
-    with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder) / "plan.json"
-        command = [str(PROGRAM), "solve", str(BENCH / "cases" / f"{case}.json"), "-o", str(output), "--model", model]
-        command += ["--time-limit", str(seconds), "--threads", str(threads), *flags]
-        done = subprocess.run(command, capture_output=True, text=True, check=False)
-        if done.returncode != 0:
-            raise SystemExit(done.stderr.strip())
-        plan: Plan = json.loads(output.read_text())
-    known = REFERENCE[case][model]["penalty"]
-    if plan["bound"] > known * (1 + 1e-6):
-        raise SystemExit(f"{case}, Model {model}: the bound {plan['bound']} is above a known plan")
-    plan["excess"] = 100 * (plan["penalty"] / known - 1)
-    plan["bound_share"] = 100 * plan["bound"] / known
+def solve(case: str, model: str, seconds: float, *flags: str, threads: int = 2, as_given: bool = True) -> Plan:
+    """`as_given` is false where the flags change the problem."""
+    plan = solving.solve(case, model, ["--time-limit", seconds, "--threads", threads, *flags])
+    name = Path(case).parent.name if Path(case).name == "RS.dcm" else Path(case).stem
+    kept = {key: plan[key] for key in ("status", "penalty", "bound")}
+    kept |= {key: plan["stats"][key] for key in ("seconds", "nodes", "work_units", "component_seconds")}
+    raw_runs.append(
+        json.dumps({"case": name, "model": model, "threads": threads, "limit": seconds, "flags": flags} | kept)
+    )
+    if as_given:
+        known = REFERENCE[case][model]["penalty"]
+        if plan["bound"] > known * (1 + 1e-6):
+            raise SystemExit(f"{case}, Model {model}: the bound {plan['bound']} is above a known plan")
+        solving.remember(case, model, plan)
+        plan["excess"] = 100 * (plan["penalty"] / known - 1)
+    plan["share"] = 100 * plan["bound"] / plan["penalty"]
     return plan
 
 
@@ -51,63 +53,105 @@ def proof_time(plan: Plan) -> str:
     return f"{seconds:.2f}" if plan["status"] == "optimal" else f"over {seconds:.0f}"
 
 
+def time_to_gap(plan: Plan, gap: float) -> str:
+    times = [point["seconds"] for point in plan["trace"] if point["bound"] >= (1 - gap) * point["penalty"]]
+    return f"{times[0]:.1f}" if times else f"{100 - plan['share']:.1f}% at {plan['stats']['seconds']:.0f}"
+
+
 def plans(seconds: float) -> None:
-    cases = [case for case in REFERENCE if case.startswith("paper")]
-    print_header(f"{seconds:g} s", *(case.removeprefix("paper-") for case in cases), "Mean", "Matched")
+    print_header(f"{seconds:g} s", *(case.removeprefix("paper-") for case in PAPER_CASES), "Mean", "Matched")
     for model in MODELS:
-        excesses = [solve(case, model, seconds)["excess"] for case in cases]
+        excesses = [solve(case, model, seconds)["excess"] for case in PAPER_CASES]
         matched = sum(excess < 1e-4 for excess in excesses)
         cells = [f"{round(excess, 2) + 0:+.2f}" for excess in [*excesses, statistics.mean(excesses)]]
-        print_row(f"Model {model}", *cells, f"{matched} of {len(cases)}")
+        print_row(f"Model {model}", *cells, f"{matched} of {len(PAPER_CASES)}")
 
 
-def bounds() -> None:
-    print_header("Case", "Model", "Penalty", "Bound", "% of the reference plan")
-    for case in ("paper-4", "paper-1"):
-        for model in MODELS:
-            plan = solve(case, model, 25)
-            print_row(case, model, f"{plan['penalty']:,.0f}", f"{plan['bound']:,.0f}", f"{plan['bound_share']:.1f}")
+def gaps() -> None:
+    print_header("Case", "Penalty", "Seconds to 5%", "Seconds to 2.5%")
+    for case in PAPER_CASES:
+        plan = solve(case, "2", 120, "--gap", "2.5%")
+        print_row(case, f"{plan['penalty']:,.0f}", time_to_gap(plan, 0.05), time_to_gap(plan, 0.025))
+
+
+def variants() -> None:
+    print_header("Problem", "Gap, %", "Seconds to it")
+    runs = [("paper-4, at most 16 needles", "paper-4", "2", 0.05, ["--max-needles", "16"])]
+    runs += [(f"paper-4, {q}-norm", "paper-4", "norm", 0.05, ["--norm", q]) for q in "12"]
+    if data := os.environ.get("SEEDPLAN_REFERENCE_DATA"):
+        runs += [(name, f"{data}/dicom/{name}/RS.dcm", "2", 0.05, []) for name in PROSTATES]
+        clinic = "--target PTV --strength 0.424 --prescription 144 --template-origin=-30,45,0 --strands --mirror"
+        runs += [(f"bc{n}, mirrored strands", f"{data}/clinic/bc{n}.dcm", "2", 0.1, clinic.split()) for n in "123"]
+    for title, case, model, gap, flags in runs:
+        plan = solve(case, model, 60, "--gap", str(gap), *flags, as_given=False)
+        print_row(title, f"{100 * gap:g}", time_to_gap(plan, gap))
+
+
+def proof_table(runs: list[tuple[str, str]], seconds: float) -> None:
+    print_header("Case", "Model", "Penalty", "Seconds", "Nodes", "Gap, %")
+    for case, model in runs:
+        plan = solve(case, model, seconds)
+        nodes = f"{plan['stats']['nodes']:,}"
+        print_row(case, model, f"{plan['penalty']:,.6g}", proof_time(plan), nodes, f"{100 - plan['share']:.2g}")
 
 
 def proofs() -> None:
-    print_header("Case", "Model", "Optimum", "Seconds", "Nodes")
-    runs = [(case, "1") for case in ("small-c", "small-c-mirrored")]
-    runs += [(case, "2") for case in ("small-c", "small-c-mirrored", "small-d", "small-d-mirrored")]
-    for case, model in runs:
-        plan = solve(case, model, 55)
-        print_row(case, model, f"{plan['penalty']:,.6g}", proof_time(plan), f"{plan['stats']['nodes']:,}")
+    second = ("small-c", "small-c-mirrored", "small-d", "small-d-mirrored", "small-e", "medium-a", "medium-b")
+    proof_table([("small-c", "1"), ("small-c-mirrored", "1"), *((case, "2") for case in second)], 60)
+
+
+def model_1() -> None:
+    whole = solve("small-d", "1", 200)
+    quarter = whole["stats"]["seconds"] / 4
+    print_header("Case", "Flags", "Seconds", "Penalty", "Bound", "Bound, %")
+    runs = [("small-d", "", quarter), ("small-d", "--passes off", quarter), ("paper-4", "", 25), ("paper-1", "", 25)]
+    print_row("small-d", "", proof_time(whole), whole["penalty"], whole["bound"], f"{whole['share']:.1f}")
+    for case, flags, seconds in runs:
+        plan = solve(case, "1", round(seconds, 2), *flags.split())
+        print_row(case, flags, f"{seconds:.1f}", plan["penalty"], plan["bound"], f"{plan['share']:.1f}")
+
+
+def roundings() -> None:
+    print_header("Only", "Model", "First plan, s", "Its excess, %", "Best plan, s", "Its excess, %")
+    runs = [(names, model, ["--lp", "clp"]) for names in ("rounding,diving",) for model in MODELS]
+    for names, model, flags in [*runs, ("pair-rounding", "2", [])]:
+        plan = solve("paper-4", model, 5, "--only-heuristics", names, *flags)
+        found = [point for point in plan["trace"] if point.get("found_by", "rules") not in ("rules", "tree")]
+        known = REFERENCE["paper-4"][model]["penalty"]
+        cells = [
+            f"{value:.2f}"
+            for point in (found[0], found[-1])
+            for value in (point["seconds"], 100 * (point["penalty"] / known - 1))
+        ]
+        print_row(" ".join([names, *flags]), model, *cells)
 
 
 def symmetry() -> None:
     print_header("Case", "Model", "Nodes, on", "Nodes, off", "Ratio")
-    for size, model in [(size, "1") for size in "abc"] + [(size, "2") for size in "abcd"]:
+    for size, model in [(size, "1") for size in "abc"] + [(size, "2") for size in "abce"]:
         case = f"small-{size}-mirrored"
         on, off = (solve(case, model, 55, "--symmetry", choice)["stats"]["nodes"] for choice in ("on", "off"))
         print_row(case, model, f"{on:,}", f"{off:,}", f"{off / on:.2f}")
 
 
-def scaling() -> None:
-    print_header("Case", "Model", "1 thread, s", "2 threads, s", "Speed-up", "Busy, s", "Critical path, s", "Lock, s")
-    for case, model in (("small-e", "2"), ("small-d", "1")):
-        one, two = (solve(case, model, 200, threads=threads) for threads in (1, 2))
-        stats = two["stats"]
-        busy = sum(thread["busy_seconds"] for thread in stats["threads"])
-        waiting = sum(thread["lock_wait_seconds"] for thread in stats["threads"])
-        path = stats["counters"]["critical_path_seconds"]
-        speed_up = one["stats"]["seconds"] / stats["seconds"]
-        figures = (f"{value:.3g}" for value in (speed_up, busy, path, waiting))
-        print_row(case, model, proof_time(one), proof_time(two), *figures)
+def root_scaling() -> None:
+    print_header("paper-1, Model 2", "Root's pair steps", "Seconds in them", "Speed-up")
+    rates = []
+    for threads in (1, 2):
+        flags = ("--only-heuristics", "greedy", "--lp", "off", "--work-limit", "4000")
+        stats = solve("paper-1", "2", 60, *flags, threads=threads)["stats"]
+        steps, seconds = stats["counters"]["pair_steps"], stats["component_seconds"]["pairs"]
+        rates.append(steps / seconds)
+        print_row(f"{threads} threads", steps, f"{seconds:.2f}", f"{rates[-1] / rates[0]:.2f}")
 
 
 def ablation() -> None:
-    print_header("Flags", "small-c/1, s", "small-d/2, s", "small-d/2, nodes", "paper-4/1 bound", "paper-4/2 bound")
-    variants = ["", "--cuts off", "--lp clp", "--lp off", "--clipped-bound off", "--enumeration off"]
-    variants += ["--reduced-cost-fixing off", "--branching fractional", "--branching pseudocost"]
-    variants += ["--branching reliability", "--branching reliability --region-branching off", "--heuristics off"]
-    for variant in variants:
-        flags = variant.split()
-        first, second = solve("small-c", "1", 3, *flags), solve("small-d", "2", 3, *flags)
-        shares = [f"{solve('paper-4', model, 3, *flags)['bound_share']:.0f}%" for model in MODELS]
+    print_header("Flags", "small-c/1, s", "small-e/2, s", "small-e/2, nodes", "paper-4/1 bound", "paper-4/2 bound")
+    flags = ["", "--pairs off", "--cuts off", "--clipped-bound off", "--enumeration off", "--reduced-cost-fixing off"]
+    for variant in [*flags, "--branching fractional", "--branching reliability", "--region-branching off"]:
+        words = variant.split()
+        first, second = solve("small-c", "1", 2, *words), solve("small-e", "2", 2, *words)
+        shares = [f"{solve('paper-4', model, 2, *words)['share']:.0f}%" for model in MODELS]
         nodes = f"{second['stats']['nodes']:,}"
         print_row(f"`{variant}`" if variant else "default", proof_time(first), proof_time(second), nodes, *shares)
 
@@ -115,15 +159,23 @@ def ablation() -> None:
 TABLES: dict[str, Callable[[], None]] = {
     "plans-1s": lambda: plans(1),
     "plans-10s": lambda: plans(10),
-    "bounds": bounds,
+    "gaps": gaps,
+    "variants": variants,
     "proofs": proofs,
+    "paper-4": lambda: proof_table([("paper-4", "2")], 3600),
+    "paper-8": lambda: proof_table([("paper-8", "2")], 3600),
+    "model-1": model_1,
+    "roundings": roundings,
     "symmetry": symmetry,
-    "scaling": scaling,
+    "root-scaling": root_scaling,
     "ablation": ablation,
 }
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="+", choices=list(TABLES))
-    for name in parser.parse_args().tables:
-        TABLES[name]()
+    for table in parser.parse_args().tables:
+        raw_runs.clear()
+        TABLES[table]()
+        (BENCH / "figures").mkdir(exist_ok=True)
+        (BENCH / "figures" / f"{table}.jsonl").write_text("\n".join(raw_runs) + "\n")

@@ -65,6 +65,11 @@ Plan solve(const Problem& problem, const SolveOptions& asked, const SolveControl
 
 Plan solve(const Case& input, Model model, const SolveOptions& asked, const SolveControl& control) {
   const SolveOptions options = with_share_of_machine(asked, control);
+  if (model.kind == ModelKind::clinical && (!control.checkpoint_path.empty() || control.cluster != nullptr)) {
+    throw InputError(
+        "the clinical model changes between rounds, so it has no one proof to checkpoint or to share "
+        "between ranks; use model 1, 2 or norm");
+  }
   const Layout layout = make_layout(input);
   layout.feasible_selection();  // Reports conflicting rules before any long work.
   const double matrix_bytes = sizeof(double) * static_cast<double>(all_points(input).size()) * layout.columns();

@@ -26,7 +26,8 @@ std::optional<Pass> next_pass(const PassRequest& asked, const PlantingRequest& r
   const double cutoff = asked.incumbent.cutoff();
   const EnumerationRows rows(asked.problem, asked.root, cutoff, meter);
   const EnumerationOrder first = choose_enumeration_order(rows, cutoff, asked.problem.layout().seed_cost, 0, meter);
-  if (first.work > request.affordable_work && reach_of_passes(asked, first.columns, meter) < steering::kLeastPassReach * cutoff) {
+  if (first.work > request.affordable_work &&
+      reach_of_passes(asked, first.columns, meter) < steering::kLeastPassReach * cutoff) {
     return std::nullopt;
   }
   return plan_pass(asked, first.columns, meter);
@@ -35,7 +36,8 @@ std::optional<Pass> next_pass(const PassRequest& asked, const PlantingRequest& r
 // The order that is chosen for a pass is often better than the one that it was planned with, so its cap is set again.
 std::optional<Pass> plant_pass(const ProofData& data, Node& root, const PlantingRequest& request, JobContext& context) {
   const Stopwatch stopwatch(context.tally, Component::enumeration);
-  const PassRequest asked{data.problem, root.domain, context.incumbent, request.proved, request.last_pass_work, request.work_left};
+  const PassRequest asked{data.problem,           root.domain,      context.incumbent, request.proved,
+                          request.last_pass_work, request.work_left};
   const std::optional<Pass> pass = next_pass(asked, request, context.meter);
   if (!pass) return pass;
   const double cap = std::min(pass->cap, context.incumbent.cutoff());
@@ -49,11 +51,13 @@ std::optional<Pass> plant_pass(const ProofData& data, Node& root, const Planting
 
 }  // namespace
 
-Planting plant_root(const ProofData& data, const TreeKnowledge& knowledge, const PlantingRequest& request, JobContext& context) {
+Planting plant_root(const ProofData& data, const TreeKnowledge& knowledge, const PlantingRequest& request,
+                    JobContext& context) {
   Node root = data.root();
   root.bound = request.proved;
   if (!propagate_rules(data.problem.layout(), root.domain)) return {std::nullopt, {kNoCap}};
-  const std::optional<Pass> pass = can_pass(data, root.domain) ? plant_pass(data, root, request, context) : std::nullopt;
+  const std::optional<Pass> pass =
+      can_pass(data, root.domain) ? plant_pass(data, root, request, context) : std::nullopt;
   if (pass) return {std::move(root), *pass};
   Explorer(data, knowledge, request.affordable_work, "tree", context).choose_aim(root);
   root.least_work = 0;  // A better plan may yet bring the tree within reach.

@@ -12,8 +12,8 @@ namespace {
 
 // Building a larger program could not be interrupted in time, and its rounds would take minutes.
 constexpr double kLargestLpMatrix = 6e6;
-// The pool's rows and cuts, and two programs by columns.
-constexpr double kLpBytesPerEntry = 48;
+// The pool's rows and cuts, and its programs by columns.
+constexpr double kLpBytesPerEntry = 72;
 // Beyond these, one step or its setup could outlast a request to stop.
 constexpr int kMostPairVariables = 1100;
 constexpr double kLargestPairMatrix = 8e6;

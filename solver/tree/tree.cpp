@@ -114,8 +114,8 @@ Job Tree::preparation_job(double work_left) {
 Job Tree::planting_job(double work_left) {
   planting_ = true;
   proved_ = std::max(proved_, cap_);
-  const PlantingRequest request{bound(),    work_left,   affordable_work(work_left, kPairStepsOfATree),
-                                pass_work_, pass_order_};
+  const PlantingRequest request{bound(), work_left, affordable_work(work_left, kPairStepsOfATree), pass_work_,
+                                pass_order_};
   const auto planted = std::make_shared<std::optional<Planting>>();
   const auto run = [this, planted, request, knowledge = knowledge_](JobContext& context) {
     Planting planting = plant_root(*data_, knowledge, request, context);

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "tools/cli/mpi_cluster.hpp"
 #include "tools/sweep/sweep_row.hpp"
 
 namespace seedplan {
@@ -54,8 +55,6 @@ void pause_between_polls();
 
 void dispatch_locally(const Workload& work, int threads);
 
-/// Whether mpirun or srun started this process as one of several.
-bool launched_by_mpi();
 /// Every rank runs one job at a time. Returns whether this is the first rank.
 /// Throws InputError in a build without MPI.
 bool dispatch_over_mpi(const Workload& work);

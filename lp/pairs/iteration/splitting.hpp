@@ -33,6 +33,8 @@ class Splitting {
   std::vector<float> values() const;
   std::shared_ptr<const PairState> finish(std::vector<double> bounds) &&;
 
+  /// What the next step will project onto the cone.
+  const SquareMatrix& projected_matrix() const { return cone_point_; }
   /// For WorkMeter.
   double setup_work() const;
   double step_work() const;

@@ -18,7 +18,7 @@ double work_below(double cap, double about, const PassRequest& request, std::spa
   const int sample = static_cast<int>(std::clamp(about / kWorkPerProbe, 128.0, 4096.0));
   Random random(order.size());
   const EnumerationRows rows(request.problem, request.root, cap, meter);
-  return Enumeration(rows, order, cap, request.problem.layout().seed_cost, meter).estimate(sample, random, meter) ;
+  return Enumeration(rows, order, cap, request.problem.layout().seed_cost, meter).estimate(sample, random, meter);
 }
 
 // Between whole penalties a cap lies halfway, where rounding cannot matter.

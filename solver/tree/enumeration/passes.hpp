@@ -10,8 +10,8 @@ namespace seedplan {
 /// An enumeration proves nothing until it ends, so a long one is preceded by passes against lower cutoffs. Each
 /// finished pass is a bound, and takes a few times as long as the one before.
 struct Pass {
-  double cap = 0;       ///< The pass looks only at plans below this; infinite for the last.
-  double work = 0;      ///< What it was planned to take.
+  double cap = 0;   ///< The pass looks only at plans below this; infinite for the last.
+  double work = 0;  ///< What it was planned to take.
 };
 
 struct PassRequest {

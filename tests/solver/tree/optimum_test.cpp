@@ -167,6 +167,7 @@ TEST_CASE("identical seed types are interchangeable, and different ones are not"
 
 template <class Change>
 void move_everything(Case& input, Change change) {
+  if (auto& x = input.rules.mirror_x_mm) x = change({*x, 0, 0}).x;
   std::ranges::transform(input.positions_mm, input.positions_mm.begin(), change);
   for (PointGroup& group : input.point_groups) std::ranges::transform(group.points_mm, group.points_mm.begin(), change);
 }
