@@ -56,7 +56,10 @@ std::string plain_text(const TextTable& table) { return laid_out(table, {}); }
 
 std::string plain_text(const std::vector<TextTable>& tables) {
   std::vector<std::size_t> widths;
-  for (const TextTable& table : tables) widen(widths, lines_of(table));
+  for (const TextTable& table : tables) {
+    // A list of sentences would push every figure far to the right.
+    if (table.rows.empty() || table.rows.front().size() > 1) widen(widths, lines_of(table));
+  }
   widths.resize(2);
   std::string text;
   for (const TextTable& table : tables) text.append(text.empty() ? 0 : 1, '\n').append(laid_out(table, widths));
