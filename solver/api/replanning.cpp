@@ -20,6 +20,8 @@ namespace seedplan {
 namespace {
 
 constexpr double kUsualClinicalChangeCost = 0.3;
+/// Without it a large loss would be mended by many small changes.
+constexpr double kUsualShareOfLoss = 0.12;
 
 double dose_at_1_cm(const SeedType& type) { return make_seed_dose(type)({10, 0, 0}); }
 
@@ -195,7 +197,7 @@ Replanning prepare_replanning(const CaseSource& source, const PlanInput& old_pla
   std::vector<Seed> start = start_from(progress.pending, loaded.input, old_seeds);
   const double usual_cost = loaded.model().kind == ModelKind::clinical ? kUsualClinicalChangeCost : 0;
   OldPlan rest{std::move(as_planned), std::move(progress.pending), settings.replan.change_cost.value_or(usual_cost),
-               settings.replan.whole_needles};
+               settings.replan.whole_needles, settings.replan.change_cost ? 0 : kUsualShareOfLoss};
   return {std::move(loaded), std::move(rest), std::move(start)};
 }
 

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "brachy/base/errors.hpp"
+#include "heuristics/dose/search_matrix.hpp"
 #include "solver/planning/plan_changes.hpp"
 
 namespace seedplan {
@@ -110,6 +111,8 @@ std::optional<int> NeedleStock::changes(const NeedleLoads& plan) const {
 
 NeedleLoads NeedleStock::least_changed() const {
   constexpr int kTriesToFill = 50'000;
+  constexpr int kPlacesNearby = 40;
+  constexpr double kNearbyMm = 7.5;
   const Selection any_plan = layout_.feasible_selection();
   Layout without_minimum = layout_;
   without_minimum.min_seeds = 0;
@@ -125,6 +128,19 @@ NeedleLoads NeedleStock::least_changed() const {
     NeedleLoads trial = plan;
     put(trial, load);
     take_if_larger(trial);
+  }
+  // Where time runs out before any search, a needle that cannot stay does more good close by than dropped.
+  for (std::size_t n = 0; n < loaded_.size(); ++n) {
+    if (home_[n] >= 0) continue;
+    const int before = seeds;
+    for (const int tip : closest_columns(layout_, loaded_[n].seeds.front().xyz_mm, kPlacesNearby)) {
+      const Candidate& place = layout_.candidates[tip];
+      if (seeds > before || distance(place.xyz_mm, loaded_[n].seeds.front().xyz_mm) > kNearbyMm) break;
+      if (!kept_in_[place.needle].empty()) continue;
+      NeedleLoads trial = plan;
+      put(trial, placed(loaded_[n].seeds, place.needle, place.xyz_mm.z));
+      take_if_larger(trial);
+    }
   }
   Random random(1);
   for (int tries = 0; seeds < layout_.min_seeds && tries < kTriesToFill; ++tries) {

@@ -182,7 +182,10 @@ ClinicalPlan replan_clinically(const Case& input, const ClinicalAims& aims, cons
   with_threads(thread_count(options.threads), [&] {
     ReplanGoals goals(input, aims, old_plan.as_planned);
     const auto cost = [&](std::span<const Seed> seeds) { return goals.cost(seeds); };
-    ReplanRounds rounds(goals.base(), old_plan, cost, options, control, 1);
+    OldPlan priced = old_plan;
+    priced.change_cost =
+        std::max(old_plan.change_cost, old_plan.share_of_loss * goals.cost_of_lost_coverage(old_plan.pending));
+    ReplanRounds rounds(goals.base(), priced, cost, options, control, 1);
     const auto draw = [&] {
       result.sampled = goals.sampled_case(rounds.best(), options.rng_seed * 1000 + rounds.played());
       check_case(result.sampled);

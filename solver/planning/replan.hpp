@@ -12,6 +12,8 @@ struct OldPlan {
   std::vector<PlacedSeed> pending;     ///< Those that are not yet in.
   double change_cost = 0;              ///< For each needle that is moved, reloaded, dropped or added.
   bool whole_needles = false;          ///< See NeedleStock.
+  /// In the clinical model a change costs at least this share of the coverage that has been lost.
+  double share_of_loss = 0;
 };
 
 // These search for the least sum of a plan's own cost and that of its changes. The penalty that they report leaves the

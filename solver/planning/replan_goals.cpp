@@ -103,6 +103,17 @@ double ReplanGoals::cost(std::span<const Seed> seeds) {
   return cost;
 }
 
+double ReplanGoals::cost_of_lost_coverage(std::span<const PlacedSeed> seeds) const {
+  const std::vector<double> percents = percents_missed(seeds, true);
+  double cost = 0;
+  for (std::size_t a = 0; a < aims_.size(); ++a) {
+    const Tariff& tariff = aims_[a].tariff;
+    if (model_.terms()[aims_[a].term].goal.at_least && tariff.each_beyond > 0)
+      cost += std::max(tariff.cost(percents[a]) - tariff.cost(tariff.allowed), 0.0);
+  }
+  return cost;
+}
+
 Case ReplanGoals::sampled_case(std::span<const Seed> seeds, std::uint64_t draw) {
   // Only the places of the points are taken from the model, so it needs no verdict to set its weights by.
   model_.learn(seeds, {.terms = std::vector<ClinicalVerdict::OfTerm>(model_.terms().size())});

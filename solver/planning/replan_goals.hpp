@@ -23,6 +23,8 @@ class ReplanGoals {
   const Case& base() const { return model_.base(); }
   /// On fine samples that the search does not see. The changes are not included.
   double cost(std::span<const Seed> seeds);
+  /// What the shortfall in coverage costs, where these seeds are the ones to come.
+  double cost_of_lost_coverage(std::span<const PlacedSeed> seeds) const;
 
   /// Draws points where the plan's dose is near the goals' bounds. Their weights are the prices beyond the goals.
   Case sampled_case(std::span<const Seed> seeds, std::uint64_t draw);
