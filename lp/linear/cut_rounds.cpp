@@ -13,16 +13,16 @@ namespace {
 
 constexpr int kPointsPerPart = 48;
 // Progress is judged over this many rounds, in which every point's floor is sounded once.
-constexpr int kRoundsCompared = 4;
+constexpr int kRoundsCompared = 6;
 // Plain rounds end once they close less than this share of the gap, or give way to a ceiling once they add less than
 // this share to the bound.
-constexpr double kLeastGapClosed = 0.002;
-constexpr double kGainBeforeCeiling = 0.05;
+constexpr double kLeastGapClosed = 0.003;
+constexpr double kGainBeforeCeiling = 0.04;
 // The first ceiling is this share above the plain bound, and each one that is reached widens the margin.
-constexpr double kFirstMargin = 0.18;
+constexpr double kFirstMargin = 0.16;
 constexpr double kMarginGrowth = 1.35;
 // A ceiling comes down where reaching it would take more than this many times the recent gain.
-constexpr double kPatience = 8;
+constexpr double kPatience = 6;
 
 }  // namespace
 
@@ -122,7 +122,8 @@ Findings CutRounds::look_at(int part, WorkMeter& meter) const {
     const bool has_turn = i * kRoundsCompared / kPointsPerPart == round_ % kRoundsCompared;
     if (start_ && has_turn && covers.shortfall_gy(point) > 0) to_sound.push_back(point);
   }
-  if (!to_sound.empty()) found.floors = covers.floors().sound(to_sound, *lp_, domain_, point_, bounds_.back(), meter);
+  if (!to_sound.empty())
+    found.floors = covers.floors().sound(to_sound, lp_->program(), domain_, point_, bounds_.back(), meter);
   return found;
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "lp/linear/conditional_cover.hpp"
+#include "lp/linear/first_order.hpp"
 #include "lp/linear/row_pool.hpp"
 
 namespace seedplan {

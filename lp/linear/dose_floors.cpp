@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "lp/linear/first_order.hpp"
 #include "lp/linear/kernels.hpp"
 
 namespace seedplan {
@@ -11,6 +12,32 @@ namespace {
 // A cold spot costs about the square of its depth, so the best price goes with the root of what may be spent on it.
 constexpr double kPricePerRootOfMargin = 28;
 constexpr int kSweepsPerFloor = 14;
+// A cold spot seldom makes rows bind that are further away than this.
+constexpr double kColdSpotMm = 10;
+
+// The rows that bind or are about points close to these. The solution's duals are moved to them.
+Program rows_around(const Problem& problem, std::span<const int> points, const Program& program,
+                    RelaxedPoint& solution) {
+  const Variables& variables = *program.variables;
+  std::vector<bool> is_close(variables.count());
+  for (int other = 0; other < problem.points(); ++other) {
+    if (variables.under_slack[other] < 0) continue;
+    is_close[variables.under_slack[other]] = std::ranges::any_of(points, [&](int point) {
+      const Vec3 offset = problem.points_mm()[other] - problem.points_mm()[point];
+      return dot(offset, offset) < kColdSpotMm * kColdSpotMm;
+    });
+  }
+  Program kept{program.variables, {}};
+  const std::vector<float> duals = std::exchange(solution.row_duals, {});
+  for (std::size_t r = 0; r < duals.size(); ++r) {
+    const Row& row = *program.rows[r];
+    // A row's last term is the slack of the point that it is about.
+    if (duals[r] <= 0 && !row.dense.empty() && (row.terms.empty() || !is_close[row.terms.back().variable])) continue;
+    kept.rows.push_back(program.rows[r]);
+    solution.row_duals.push_back(duals[r]);
+  }
+  return kept;
+}
 
 }  // namespace
 
@@ -25,10 +52,12 @@ void DoseFloors::clear() {
   shares_.assign(static_cast<std::size_t>(stride_) * problem_.columns(), 0.0F);
 }
 
-std::vector<DoseFloor> DoseFloors::sound(std::span<const int> points, const FirstOrderMatrix& lp, const Domain& domain,
+std::vector<DoseFloor> DoseFloors::sound(std::span<const int> points, const Program& program, const Domain& domain,
                                          RelaxedPoint solution, double bound, WorkMeter& meter) const {
   if (bound >= ceiling_) return {};
   const double price = kPricePerRootOfMargin * std::sqrt((ceiling_ - bound) * scales_.weight) / scales_.dose_gy;
+  const FirstOrderMatrix lp(rows_around(problem_, points, program, solution));
+  meter.charge(3 * lp.program().nonzeros());
   std::vector<DoseFloor> found;
   std::vector<double> costs(problem_.columns());
   for (const int point : points) {

@@ -6,9 +6,10 @@
 #include <vector>
 
 #include "brachy/base/aligned.hpp"
+#include "brachy/base/work.hpp"
 #include "brachy/problem/problem.hpp"
 #include "brachy/problem/scales.hpp"
-#include "lp/linear/first_order.hpp"
+#include "lp/linear/program.hpp"
 
 namespace seedplan {
 
@@ -40,7 +41,7 @@ class DoseFloors {
 
   /// Asks a relaxation how cold each of some points can get, which is quickest where each is close to the one before.
   /// The relaxation must hold for the domain's plans below the ceiling. Any thread may call this.
-  std::vector<DoseFloor> sound(std::span<const int> points, const FirstOrderMatrix& lp, const Domain& domain,
+  std::vector<DoseFloor> sound(std::span<const int> points, const Program& program, const Domain& domain,
                                RelaxedPoint solution, double bound, WorkMeter& meter) const;
   /// Keeps the floor where it is higher than the point's present one.
   void adopt(DoseFloor floor);

@@ -122,7 +122,11 @@ FirstOrderRun::FirstOrderRun(const FirstOrderMatrix& matrix, const Domain& domai
   for (int variable = 0; variable < program.variables->count(); ++variable) {
     if (variable >= program.variables->binaries) {
       upper_[variable] = static_cast<float>(program.variables->slack_limit(variable, cutoff));
-      order_.push_back(variable);
+      if (matrix.entries(variable).empty()) {
+        point_.values[variable] = 0;
+      } else {
+        order_.push_back(variable);
+      }
     }
     if (point_.values[variable] != 0) add_to_rows(variable, point_.values[variable]);
   }
@@ -183,7 +187,7 @@ void FirstOrderRun::sweep(WorkMeter& meter) {
   sweep_multipliers(steps, order_, point_.values);
   ++sweeps_done_;
   meter.charge(static_cast<double>(free_binaries_) * (40 + 0.4 * matrix_.dense_slots_) +
-               3.0 * static_cast<double>(matrix_.entries_.size()) + 20.0 * steps.variables.count());
+               3.0 * static_cast<double>(matrix_.entries_.size()) + 20.0 * static_cast<double>(order_.size()));
 }
 
 std::vector<float> FirstOrderRun::by_row(std::span<const float> by_slot, float factor) const {

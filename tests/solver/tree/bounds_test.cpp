@@ -227,7 +227,8 @@ TEST_CASE("floors, and the rows and cuts built on them, hold for every plan belo
       solution = run.point();
       const double bound = run.proof(meter).bound;
       CHECK(bound <= best);
-      for (DoseFloor& floor : floors.sound(points, lp, domain, solution, bound, meter)) floors.adopt(std::move(floor));
+      for (DoseFloor& floor : floors.sound(points, lp.program(), domain, solution, bound, meter))
+        floors.adopt(std::move(floor));
       std::vector<Row> rows = cuts_for(covers, solution, random, counts);
       for (const Row& cut : rows) pool.add_cut(cut);
       for (const int point : points) pool.replace_lower_row(point, rows.emplace_back(lower_row(covers, point)));
