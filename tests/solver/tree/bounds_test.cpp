@@ -272,7 +272,8 @@ TEST_CASE("a tree that never switches to finishing still proves the optimum") {
     CHECK(known.context.incumbent.plan().penalty == doctest::Approx(known.plans.front().penalty).epsilon(1e-8));
     tally.add(known.context.tally);
   }
-  for (const std::int64_t count : tally.counters) CHECK(count > 0);
+  // The last counter is of the pair relaxation, which this tree does not have.
+  for (std::size_t counter = 0; counter + 1 < tally.counters.size(); ++counter) CHECK(tally.counters[counter] > 0);
 }
 
 TEST_CASE("the audit reports a wrong bound, fixing, prune and cut") {
