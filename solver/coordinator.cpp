@@ -18,6 +18,13 @@ using namespace steering;
 
 constexpr double kSecondsBetweenReports = 0.1;
 
+double settling_of(const Problem& problem, const Techniques& techniques) {
+  const double usual = settling_work(problem.columns());
+  if (!techniques.pairs || !PairModel::suits(problem)) return usual;
+  const double smooth = kPairSettlingShare * settling_work(PairModel::count_variables(problem.layout()));
+  return std::min(usual, std::max(smooth, kLeastPairSettlingWork));
+}
+
 }  // namespace
 
 Coordinator::Coordinator(const Problem& problem, const SolveOptions& options, const SolveControl& control, int threads)
@@ -28,7 +35,7 @@ Coordinator::Coordinator(const Problem& problem, const SolveOptions& options, co
       forward_stop_(control.stop, ForwardStop{&stop_}),
       deadline_(Deadline::after(control.started, options.time_limit_seconds, stop_.get_token())),
       incumbent_(problem) {
-  work_.settling = settling_work(problem.columns());
+  work_.settling = settling_of(problem, options.techniques);
   take_starts();
   if (!control.checkpoint_path.empty() || control.cluster != nullptr) {
     shared_.emplace(problem, control.checkpoint_path, control.cluster, [this](const std::string& text) { note(text); });

@@ -19,6 +19,8 @@ constexpr int kLongestSliceSteps = 300;
 constexpr double kHorizonSteps = 300;
 // Where the relaxation's optimum is the best plan itself the gap never closes, so it counts as at least this share.
 constexpr double kLeastGap = 3e-4;
+// A branching closes no more than about this share, however far away the cutoff is.
+constexpr double kMostGapOfABranching = 0.006;
 // Further from the cutoff than this share, reduced costs fix nothing.
 constexpr double kFixingGap = 0.03;
 
@@ -33,8 +35,7 @@ bool steps_still_pay(const std::vector<double>& bounds, double cutoff, double pa
   if (bounds.size() <= window) return true;
   const double rate =
       (bounds.back() - bounds[bounds.size() - 1 - window]) / static_cast<double>(window * kStepsBetweenChecks);
-  // A poor plan's cutoff says little about what steps are worth.
-  const double gap = std::min(cutoff - bounds.back(), 0.05 * std::abs(bounds.back()));
+  const double gap = std::min(cutoff - bounds.back(), kMostGapOfABranching * std::abs(bounds.back()));
   return rate * kHorizonSteps * patience > std::max(gap, kLeastGap * std::min(cutoff, std::abs(bounds.back())));
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "brachy/base/work.hpp"
@@ -77,8 +78,12 @@ inline constexpr double kLeastPassReach = 0.5;
 
 /// With fewer steps its bound is below that of the cuts.
 inline constexpr double kLeastUsefulPairSteps = 100;
-/// Every node starts from the root's solution, so steps there are worth more than at a node.
-inline constexpr double kRootPatience = 3;
+/// Every node starts from the root's solution, so steps there are worth more than at a node, and the more so the larger
+/// the tree.
+inline double root_patience(int variables) { return std::max(1.0, variables / 50.0); }
+/// Its models are smooth, and their search settles this much sooner, though never before the second figure.
+inline constexpr double kPairSettlingShare = 0.25;
+inline constexpr double kLeastPairSettlingWork = 2e9;
 /// A smaller matrix is done before another thread has joined in.
 inline constexpr int kLeastParallelPairVariables = 150;
 /// About the steps that settle the whole tree of a small gland, and a subtree whose bound is close already. One that

@@ -36,8 +36,8 @@ std::optional<Pass> next_pass(const PassRequest& asked, const PlantingRequest& r
 // The order that is chosen for a pass is often better than the one that it was planned with, so its cap is set again.
 std::optional<Pass> plant_pass(const ProofData& data, Node& root, const PlantingRequest& request, JobContext& context) {
   const Stopwatch stopwatch(context.tally, Component::enumeration);
-  const PassRequest asked{data.problem,           root.domain,      context.incumbent, request.proved,
-                          request.last_pass_work, request.work_left};
+  PassRequest asked{data.problem,           root.domain,      context.incumbent, request.proved,
+                    request.last_pass_work, request.work_left};
   const std::optional<Pass> pass = next_pass(asked, request, context.meter);
   if (!pass) return pass;
   const double cap = std::min(pass->cap, context.incumbent.cutoff());
@@ -46,6 +46,7 @@ std::optional<Pass> plant_pass(const ProofData& data, Node& root, const Planting
   root.aim = Aim::finish;
   root.enumeration_order = std::make_shared<const std::vector<int>>(std::move(order.columns));
   const bool is_long = pass->cap < kNoCap && pass->work > steering::kPassGrowth * steering::kFirstPassWork;
+  asked.closely = true;
   return is_long ? plan_pass(asked, *root.enumeration_order, context.meter) : pass;
 }
 

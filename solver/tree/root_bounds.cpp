@@ -45,7 +45,7 @@ std::optional<PairCost> RootBounds::pair_cost(const Problem& problem, const Tech
 RootBounds::RootBounds(const ProofData& data, const Limits& limits, std::optional<PairCost> pairs, Note note)
     : note_(std::move(note)), parallel_(pairs && pairs->variables >= steering::kLeastParallelPairVariables) {
   if (pairs) {
-    pairs_.emplace(data, *pairs, limits.bound_is_known ? 0.2 : steering::kRootPatience, parallel_);
+    pairs_.emplace(data, *pairs, limits.bound_is_known ? 0.1 : steering::root_patience(pairs->variables), parallel_);
     reserved_bytes_ = bytes_of(*pairs, limits.width);
   }
   const double lp_bytes = kLpBytesPerEntry * entries_of(data.problem);

@@ -15,7 +15,7 @@ constexpr double kWorkPerProbe = 2e6;
 constexpr int kCapBisections = 7;
 
 double work_below(double cap, double about, const PassRequest& request, std::span<const int> order, WorkMeter& meter) {
-  const int sample = static_cast<int>(std::clamp(about / kWorkPerProbe, 128.0, 4096.0));
+  const int sample = static_cast<int>(std::clamp(about / kWorkPerProbe, 128.0, request.closely ? 2048.0 : 256.0));
   Random random(order.size());
   const EnumerationRows rows(request.problem, request.root, cap, meter);
   return Enumeration(rows, order, cap, request.problem.layout().seed_cost, meter).estimate(sample, random, meter);
@@ -37,15 +37,19 @@ double highest_cap(double work, const PassRequest& request, std::span<const int>
 
 Pass plan_pass(const PassRequest& request, std::span<const int> order, WorkMeter& meter) {
   using namespace steering;
-  const double wanted = request.last_work > 0 ? kPassGrowth * request.last_work : kFirstPassWork;
+  const double wanted = request.last_work > 0 ? kPassGrowth * request.last_work
+                                              : std::min(kFirstPassWork, kLongestEarlyPassShare * request.work_left);
   const double whole = work_below(request.incumbent.cutoff(), 4 * wanted, request, order, meter);
   // The surer the whole enumeration is to end in time, the less the passes may delay it.
   const bool sure = whole < 0.4 * request.work_left;
   const Pass last{std::numeric_limits<double>::infinity(), whole};
   if (sure && (whole < kMostWorkWithoutPasses || wanted > kPassShareWhenSure * whole)) return last;
   if (whole < request.work_left && wanted > kPassShareWhenUnsure * whole) return last;
-  const bool early = wanted < kLongestEarlyPassShare * request.work_left || whole < request.work_left;
-  const double work = early ? wanted : kLastPassShare * request.work_left;
+  double work = wanted;
+  if (const double longest = kLongestEarlyPassShare * request.work_left;
+      whole >= request.work_left && wanted > longest) {
+    work = 2 * request.last_work < longest ? longest : kLastPassShare * request.work_left;
+  }
   const double cap = highest_cap(work, request, order, meter);
   return cap < request.incumbent.cutoff() ? Pass{cap, work} : last;
 }

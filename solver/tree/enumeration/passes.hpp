@@ -21,6 +21,7 @@ struct PassRequest {
   double proved = 0;
   double last_work = 0;  ///< Of the pass before; 0 for none.
   double work_left = 0;
+  bool closely = false;  ///< Estimate from larger samples.
 };
 
 Pass plan_pass(const PassRequest& request, std::span<const int> order, WorkMeter& meter);

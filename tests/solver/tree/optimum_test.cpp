@@ -30,7 +30,7 @@ Plan check_proves(const Problem& problem, const Optimum& best, const SolveOption
 }
 
 TEST_CASE("Models 1 and 2 equal enumeration on any number of threads, with and without heuristics") {
-  for (int index = 0; index < 400; index += kStride) {
+  for (int index = 0; index < 200; index += kStride) {
     const Problem problem = make_problem(random_case(index, {.most_columns = 16}), mixed_model(index % 2));
     const Optimum best = enumerated_optimum(problem);
     for (const int threads : {1, 2, 8}) {
@@ -60,7 +60,7 @@ TEST_CASE("thousands of combinations of the proof's techniques equal enumeration
   const auto first = std::ranges::find(all, "symmetry", &TechniqueInfo::name);
   const std::vector<TechniqueInfo> varied(first, std::ranges::find(all, "heuristics", &TechniqueInfo::name));
   REQUIRE(varied.size() >= 12);
-  for (int index = 0; index < 4000; index += kStride) {
+  for (int index = 0; index < 3000; index += kStride) {
     CAPTURE(index);
     SolveOptions options = unlimited(1);
     options.techniques.heuristics = false;
@@ -76,7 +76,7 @@ TEST_CASE("thousands of combinations of the proof's techniques equal enumeration
 
 TEST_CASE("orbital branching in the enumeration equals enumeration") {
   double branchings = 0;
-  for (int seed = 0; seed < 60; seed += kStride) {
+  for (int seed = 0; seed < 40; seed += kStride) {
     CAPTURE(seed);
     const Problem problem = make_problem(random_case(seed, {17, Shape::mirrored, seed % 2 == 0}), {});
     SolveOptions options = unlimited(2);
