@@ -29,9 +29,8 @@ def main(prefix: str) -> None:
             raise SystemExit(
                 f"{key}: its seeds give {penalty}, against {entry['penalty']} and a bound of {entry['bound']}"
             )
-        print(
-            f"| {case} | {model} | {penalty:,.1f} | {entry['bound']:,.1f} | {100 - 100 * entry['bound'] / penalty:.2f} |"
-        )
+        gap = 100 - 100 * entry["bound"] / penalty
+        print(f"| {case} | {model} | {penalty:,.1f} | {entry['bound']:,.1f} | {gap:.2f} |")
 
 
 if __name__ == "__main__":

@@ -37,8 +37,8 @@ def read_jobs(path: Path) -> list[Job]:
 def simulated_seconds(jobs: list[Job], cores: int) -> float:
     """The time of a one-thread run's jobs on more cores.
 
-    A job of the proof starts once the one that it came from has ended, in the recorded order, and uses one core. The search
-    before the proof is shared evenly; later search fills any idle core. The tree is assumed not to change.
+    A job of the proof starts once the one that it came from has ended, in the recorded order, and uses one core.
+    The search before the proof is shared evenly; later search fills any idle core. The tree stays the same.
     """
     proof = [job for job in jobs if job.number > 0]
     first = min(job.start for job in proof)

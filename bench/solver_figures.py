@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measure the solver with two threads, print the tables of docs/solver-figures.md, and keep each run in bench/figures."""
+"""Measure the solver, print the tables of docs/solver-figures.md, and keep each run in bench/figures."""
 
 import argparse
 import json

@@ -1,5 +1,4 @@
 import pytest
-
 from replay import Job, simulated_seconds
 
 
