@@ -1,5 +1,5 @@
 // Times the move kernels on a case, beside the rate at which this processor can merely read the same columns.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstring>

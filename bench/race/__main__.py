@@ -28,6 +28,7 @@ EXAMPLES = """\
 examples:
   bench/run                     the short race
   bench/run --profile full      the paper's 300 s; repeat the command to resume
+  bench/run --profile best      only the best peer of each of those cases
   bench/run --cases paper-4 --models 1 --peers highs cpsat --limit 60
   bench/run --add-peer 'gurobi=gurobi_cl Threads={threads} TimeLimit={seconds} ResultFile={solution} {model}'
   bench/run tables              the paper's Tables 1, 3a, 3b and 4
@@ -79,7 +80,8 @@ def report(store: Store) -> None:
 
 
 def chosen_profile(arguments: argparse.Namespace) -> Profile:
-    given = {field.name: value for field in fields(Profile) if (value := getattr(arguments, field.name)) is not None}
+    chosen = {field.name: getattr(arguments, field.name, None) for field in fields(Profile)}
+    given = {name: value for name, value in chosen.items() if value is not None}
     if "cases" in given:
         given.setdefault("scaling_cases", [])
     for name, value in given.items():

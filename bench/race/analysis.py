@@ -27,6 +27,17 @@ def seconds_to_reach(penalties: Curve, goal: float) -> float:
     return next((at for at, penalty in penalties if penalty <= goal * (1 + RELATIVE_TOLERANCE)), math.inf)
 
 
+def seconds_to_prove(bounds: Curve, goal: float) -> float:
+    return next((at for at, bound in bounds if bound >= goal * (1 - RELATIVE_TOLERANCE)), math.inf)
+
+
+def proven_gap(result: Result, seconds: float) -> float:
+    """Between the solver's own plan and bound at that time, as a share of the plan; 1 while it lacks either."""
+    penalty = min((value for at, value in result.penalties if at <= seconds), default=math.inf)
+    bound = max((value for at, value in result.bounds if at <= seconds), default=0.0)
+    return max(0.0, 1 - max(bound, 0.0) / penalty) if penalty > 0 else 0.0
+
+
 def primal_integral(penalties: Curve, best: float, limit: float) -> float:
     """Berthold's (2013) measure as a mean over the limit: the gap to the best known plan, 1 while there is no plan."""
     total, gap, since = 0.0, 1.0, 0.0

@@ -5,7 +5,17 @@ import statistics
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 
-from race.analysis import Contest, Entry, contests_of, grouped, penalty_of, scaling_of, seconds_to_reach
+from race.analysis import (
+    Contest,
+    Entry,
+    contests_of,
+    grouped,
+    penalty_of,
+    proven_gap,
+    scaling_of,
+    seconds_to_prove,
+    seconds_to_reach,
+)
 from race.records import SEEDPLAN, Outcome, Result, Store, write_whole
 from race.runner import agrees
 from race.tables import NONE, amount, csv_table, markdown_table, rounded
@@ -16,6 +26,7 @@ Every penalty is rescored from the plan's seeds. seedplan shows the median of it
 highest in brackets; its times count from the start of its process. A peer gets the better of its formulations for
 each figure, and keeps what it found while overrunning. HiGHS, SCIP and CP-SAT are timed from when the model has been
 read. CP-SAT's rows are multiplied by 10,000 and rounded, so its bound holds for doses rounded to 0.1 mGy.
+CP-SAT is meant for eight workers or more.
 """
 
 
@@ -32,6 +43,10 @@ def shown(
 
 def proof_seconds(result: Result) -> float:
     return result.proof_seconds
+
+
+def bound_of(result: Result) -> float:
+    return -math.inf if result.bound is None else result.bound
 
 
 def remarks(contest: Contest, entry: Entry) -> Iterator[str]:
@@ -55,7 +70,7 @@ def contest_section(contest: Contest) -> str:
             f"{entry.limit:g}",
             shown(entry, penalty_of, amount),
             entry.best_result.run.formulation if entry.best_result.penalty is not None else "",
-            shown(entry, lambda result: -math.inf if result.bound is None else result.bound, amount, max),
+            shown(entry, bound_of, amount, max),
             shown(entry, proof_seconds, rounded),
             shown(entry, lambda result: 100 * contest.integral(result), rounded),
             rounded(max(result.peak_mb or -math.inf for result in entry.results)),
@@ -75,23 +90,46 @@ def reach_row(contest: Contest, ours: Entry) -> list[str]:
         return seconds_to_reach(result.penalties, goal)
 
     rival = min(contest.peers, key=lambda entry: entry.figure(seconds))
-    # A peer that proved its plan optimal did not use its whole limit.
-    used = min(rival.limit, rival.figure(proof_seconds))
-    median = ours.figure(seconds)
+    found, median = rival.figure(seconds), ours.figure(seconds)
     return [
         contest.title,
         f"{amount(goal)} ({rival.solver})" if math.isfinite(goal) else "no peer has a plan",
-        rounded(rival.figure(seconds)),
-        rounded(used),
+        rounded(found),
         shown(ours, seconds, rounded),
-        rounded(used / median) if math.isfinite(median) else NONE,
+        rounded(found / median) if math.isfinite(median) else NONE,
     ]
 
 
 def reach_section(contests: list[Contest]) -> str:
     rows = [reach_row(contest, ours) for contest in contests if contest.peers for ours in contest.ours]
-    header = ["Case", "Best peer's penalty", "Found at, s", "Run, s", "seedplan reaches it in, s", "Run / seedplan"]
+    header = ["Case", "Best peer's penalty", "Found at, s", "seedplan reaches it in, s", "Times sooner"]
     return f"## Time to the best peer's plan\n\n{markdown_table(header, rows)}" if rows else ""
+
+
+def bound_row(contest: Contest, ours: Entry) -> list[str]:
+    rival = max(contest.peers, key=lambda entry: entry.figure(bound_of, max))
+    goal, peer_limit = rival.figure(bound_of, max), max(entry.limit for entry in contest.peers)
+
+    def gap(entries: list[Entry], seconds: float) -> str:
+        return f"{100 * min(entry.figure(lambda result: proven_gap(result, seconds)) for entry in entries):.1f}"
+
+    equal_time = min(ours.limit, peer_limit)
+    return [
+        contest.title,
+        f"{amount(goal)} ({rival.solver})",
+        shown(ours, lambda result: seconds_to_prove(result.bounds, goal), rounded),
+        f"{equal_time:g}",
+        gap([ours], equal_time),
+        gap(contest.peers, equal_time),
+        gap(contest.peers, math.inf),
+    ]
+
+
+def bound_section(contests: list[Contest]) -> str:
+    rows = [bound_row(contest, ours) for contest in contests if contest.peers for ours in contest.ours]
+    header = ["Case", "Best peer's bound", "seedplan passes it in, s", "Equal time, s"]
+    header += ["seedplan's gap then, %", "Best peer's gap then, %", "Best peer's final gap, %"]
+    return f"## Bounds and proven gaps\n\n{markdown_table(header, rows)}" if rows else ""
 
 
 def proof_row(contest: Contest, ours: Entry) -> tuple[list[str], float | None]:
@@ -164,7 +202,8 @@ def curves_csv(results: list[Result]) -> str:
 def write_report(store: Store, results: list[Result], plots: list[str]) -> str:
     """Returns the summary tables."""
     contests = contests_of(results)
-    summary = "\n".join(filter(None, [reach_section(contests), proof_section(contests), scaling_section(results)]))
+    tables = [reach_section(contests), bound_section(contests), proof_section(contests), scaling_section(results)]
+    summary = "\n".join(filter(None, tables))
     sections = [
         f"# seedplan against general solvers\n\n{METHOD}",
         summary,

@@ -1,6 +1,6 @@
 #include "brachy/base/limits.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "brachy/base/errors.hpp"
 

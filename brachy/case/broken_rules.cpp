@@ -1,6 +1,7 @@
 #include "brachy/case/broken_rules.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "brachy/case/case_builder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

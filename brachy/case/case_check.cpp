@@ -1,6 +1,6 @@
 #include "brachy/case/case_check.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

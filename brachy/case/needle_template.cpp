@@ -1,6 +1,6 @@
 #include "brachy/case/needle_template.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

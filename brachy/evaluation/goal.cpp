@@ -1,6 +1,6 @@
 #include "brachy/evaluation/goal.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

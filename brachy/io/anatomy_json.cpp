@@ -1,6 +1,6 @@
 #include "brachy/io/anatomy_json.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

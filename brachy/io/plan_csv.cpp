@@ -1,6 +1,6 @@
 #include "brachy/io/plan_csv.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -88,14 +88,14 @@ Json stats_json(const SolveStats& stats) {
   for (const RankStats& rank : stats.ranks) {
     ranks.push(Json::object({{"nodes", rank.nodes}, {"busy_seconds", rank.busy_seconds}}));
   }
-  Json json = Json::object(
-      {{"seconds", stats.seconds},
-       {"nodes", stats.nodes},
-       {"lp_iterations", stats.lp_iterations},
-       {"work_units", stats.work_units},
-       {"component_seconds", Json::Object(stats.component_seconds.begin(), stats.component_seconds.end())},
-       {"counters", Json::Object(stats.counters.begin(), stats.counters.end())},
-       {"threads", threads}});
+  Json json =
+      Json::object({{"seconds", stats.seconds},
+                    {"nodes", stats.nodes},
+                    {"lp_iterations", stats.lp_iterations},
+                    {"work_units", stats.work_units},
+                    {"component_seconds", Json::Object(stats.component_seconds.begin(), stats.component_seconds.end())},
+                    {"counters", Json::Object(stats.counters.begin(), stats.counters.end())},
+                    {"threads", threads}});
   if (!stats.ranks.empty()) json.set("ranks", ranks);
   return json;
 }

@@ -1,6 +1,6 @@
 #include "brachy/io/points_csv.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

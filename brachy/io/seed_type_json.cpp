@@ -1,6 +1,6 @@
 #include "brachy/io/seed_type_json.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "brachy/io/source_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 // The built-in sources. The figures come from public transcriptions of the reports named. Cells of F that lie inside
 // the capsule repeat the nearest angle outside it. Only the 6711's phi_an is as published; the rest follow from F.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cctype>

@@ -1,6 +1,6 @@
 #include "brachy/physics/seed_type.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

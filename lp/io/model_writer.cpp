@@ -1,6 +1,6 @@
 #include "lp/io/model_writer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "lp/io/peer_solution.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "lp/model/formulation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <limits>
 #include <numeric>

@@ -1,6 +1,6 @@
 #include "solver/api/phantom_case.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,7 @@
 #include "solver/planning/clinical.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <optional>

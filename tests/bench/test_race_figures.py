@@ -6,9 +6,9 @@ import pytest
 from race.analysis import contests_of, primal_integral, seconds_to_reach
 from race.claims import Claims, improvements, read_cbc_log, read_trace
 from race.process import Finished
-from race.profiles import thread_counts
+from race.profiles import PROFILES, scheduled_runs, thread_counts
 from race.records import Outcome, Result, Run
-from race.report import proof_section, reach_section
+from race.report import bound_section, proof_section, reach_section
 from race.runner import judged
 
 CBC_LOG = """\
@@ -75,7 +75,20 @@ def test_the_headline_sets_our_median_against_the_best_peer_and_formulation():
         result("a", [(9, 50)], formulation="tight"),
         result("b", [(9, 60)], formulation="tight"),
     ]
-    assert "| c, model 1 | 50 (a) | 9 | 100 | 0.2 (0.1 to 4) | 500 |" in reach_section(contests_of(ours + peers))
+    assert "| c, model 1 | 50 (a) | 9 | 0.2 (0.1 to 4) | 45 |" in reach_section(contests_of(ours + peers))
+
+
+def test_gaps_are_compared_at_the_shorter_limit():
+    ours = Result(Run("seedplan", "c", "1", 2, 5), Outcome.LIMIT, penalty=50, bound=45)
+    ours.penalties, ours.bounds = [(0.1, 50)], [(1, 10), (2, 35), (4, 45)]
+    peer = result("a", [(3, 200), (60, 60)])
+    peer.bound, peer.bounds = 30, [(4, 20), (70, 30)]
+    assert "| c, model 1 | 30 (a) | 2 | 5 | 10.0 | 90.0 | 50.0 |" in bound_section(contests_of([ours, peer]))
+
+
+def test_the_best_profile_races_one_peer_on_each_pair():
+    peers = [run for run in scheduled_runs(PROFILES["best"], 2) if run.solver != "seedplan"]
+    assert len(peers) == len({(run.case, run.model) for run in peers}) == 8
 
 
 def test_proofs_are_set_against_the_fastest_peer_or_else_the_limit():

@@ -1,6 +1,6 @@
 #include "tools/sweep/case_search.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <glob.h>
 
 #include <algorithm>

@@ -1,6 +1,7 @@
 #include "tools/sweep/cohort_page.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 #include "solver/api/tradeoff.hpp"
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "brachy/io/dicom/organs.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "brachy/io/dicom/structure_set.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "brachy/io/dicom/surrogate_choice.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

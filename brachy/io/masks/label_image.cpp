@@ -1,6 +1,6 @@
 #include "brachy/io/masks/label_image.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,7 @@
 #include "brachy/io/masks/mask_set.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <filesystem>

@@ -3,7 +3,7 @@
 // nifti_clib decodes the header. Its own file reader prints, mends bad headers in silence and allocates whatever they
 // claim, so the bytes come through zlib.
 #define DONT_USE_ANALYZE_STRINGS
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nifti2_io.h>
 #include <zlib.h>
 

@@ -1,5 +1,5 @@
 // The only file that includes nlohmann-json. Its event interface lets the limits act before memory is spent.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>

@@ -1,6 +1,6 @@
 #include "solver/api/figures/plan_figures.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

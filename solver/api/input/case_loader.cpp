@@ -1,6 +1,6 @@
 #include "solver/api/input/case_loader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>

@@ -1,6 +1,6 @@
 #include "solver/api/input/listing.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "solver/api/input/plan_input.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

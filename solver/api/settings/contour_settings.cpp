@@ -1,6 +1,6 @@
 #include "solver/api/settings/contour_settings.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

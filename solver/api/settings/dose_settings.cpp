@@ -1,6 +1,6 @@
 #include "solver/api/settings/dose_settings.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "solver/api/settings/presets.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

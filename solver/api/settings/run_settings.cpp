@@ -1,6 +1,7 @@
 #include "solver/api/settings/run_settings.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "solver/api/settings/solver_settings.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "solver/tree/bounds/root_cuts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "solver/tree/nodes/audit.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <stdexcept>

@@ -1,6 +1,7 @@
 #include "solver/tree/nodes/symmetry.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
