@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "heuristics/crossover.hpp"
 
@@ -87,18 +88,27 @@ Selection Annealer::crossed(Selection first, Selection second, double work, Work
   return seedplan::crossed(dose_, loading_.layout(), std::move(first), std::move(second), work, random_, meter);
 }
 
-// Descends for a moment, then takes the lower quartile of the uphill moves, which heavy points do not distort.
-void Annealer::calibrate(WorkMeter& meter) {
+void Annealer::begin_descent() {
   // A plan has few strands, and each move of one takes long.
-  const bool strands = loading_.layout().strands;
-  const int descent = (strands ? 3 : 20) * loading_.layout().columns();
-  const int sample = strands ? 500 : 2000;
-  const Selection start = loading_.selection();
+  descent_left_ = (loading_.layout().strands ? 3 : 20) * loading_.layout().columns();
   dose_.set_ramp(ramp_at(0.5, matrix_.scales()));
   moves_.focus_on({});
   temperature_ = 0;
   recording_ = false;
-  for (int i = 0; i < descent && !meter.interrupted(); ++i) try_move(meter);
+}
+
+// It pauses like a cooling, since its plans are the first good ones of a solve.
+void Annealer::descend(WorkMeter& meter) {
+  for (; descent_left_ > 0 && !meter.exhausted(); --descent_left_) try_move(meter);
+  record(loading_.selection(), meter);
+  if (descent_left_ > 0) return;
+  calibrate();
+  begin_cooling(*std::exchange(waiting_, std::nullopt), meter);
+}
+
+// Takes the lower quartile of the uphill moves, which heavy points do not distort.
+void Annealer::calibrate() {
+  const int sample = loading_.layout().strands ? 500 : 2000;
   std::vector<double> uphill;
   for (int i = 0; i < sample; ++i) {
     const auto cost =
@@ -108,16 +118,20 @@ void Annealer::calibrate(WorkMeter& meter) {
   std::ranges::sort(uphill);
   move_scale_ = uphill.empty() ? matrix_.scales().weight : uphill[uphill.size() / 4];
   moves_.set_move_scale(static_cast<float>(move_scale_));
-  record(loading_.selection(), meter);
-  loading_.reset(start);
-  dose_.reset(start);
 }
 
 void Annealer::begin(AnnealRun run, WorkMeter& meter) {
+  best_ = {};
+  if (move_scale_ > 0) return begin_cooling(std::move(run), meter);
   loading_.reset(run.start);
   dose_.reset(run.start);
-  best_ = {};
-  if (move_scale_ == 0) calibrate(meter);
+  waiting_ = std::move(run);
+  begin_descent();
+}
+
+void Annealer::begin_cooling(AnnealRun run, WorkMeter& meter) {
+  loading_.reset(run.start);
+  dose_.reset(run.start);
   moves_.focus_on(std::move(run.focus));
   heat_ = run.heat;
   inset_ = random_.uniform(kLeastInset, kMostInset);
@@ -191,6 +205,8 @@ void Annealer::try_move(WorkMeter& meter) {
 }
 
 void Annealer::advance(WorkMeter& meter) {
+  if (waiting_) descend(meter);
+  if (waiting_) return;
   while (!finished() && !meter.exhausted()) {
     const double before = meter.spent();
     for (int i = 0; i < 64; ++i) try_move(meter);

@@ -38,12 +38,15 @@ class Annealer {
   void begin(AnnealRun run, WorkMeter& meter);
   /// Goes on until the run is finished or the meter is exhausted.
   void advance(WorkMeter& meter);
-  bool finished() const { return stage_ >= stages_; }
+  bool finished() const { return !waiting_ && stage_ >= stages_; }
   /// The best plan of this run, with its exact penalty.
   const ScoredPlan& best() const { return best_; }
 
  private:
-  void calibrate(WorkMeter& meter);
+  void begin_descent();
+  void descend(WorkMeter& meter);
+  void calibrate();
+  void begin_cooling(AnnealRun run, WorkMeter& meter);
   void enter_stage(WorkMeter& meter);
   void try_move(WorkMeter& meter);
   void record(const Selection& selection, WorkMeter& meter);
@@ -60,6 +63,9 @@ class Annealer {
 
   /// What a poor move costs in a good plan: the unit of temperature.
   double move_scale_ = 0;
+  /// The first run waits for a descent, after which that cost is measured.
+  std::optional<AnnealRun> waiting_;
+  int descent_left_ = 0;
   /// How much the far blocks tend to take off the near change, for moves that keep, raise and lower the seed count.
   std::array<double, 3> far_gain_{};
 

@@ -137,7 +137,8 @@ std::unique_ptr<Task> Coordinator::choose_task() {
   const double room = options_.work_limit * kWorkPerUnit - work_.used_in_this_run();
   if (room <= 0) return nullptr;
   if (!tree_ || work_.search_is_due(tree_->finishing(incumbent_.cutoff()), tree_->next_work())) {
-    const double slice = std::min({kSearchSliceWork, 0.1 * work_.settling + 1e5, room});
+    const double slice =
+        std::min({kSearchSliceWork, kFirstSliceWork + 0.1 * work_.search.done(), 0.1 * work_.settling + 1e5, room});
     if (std::optional<Job> job = search_job(slice)) return task_for(std::move(*job), work_.search);
     // A search that cannot even start is waiting for a relaxation.
     if (search_ && !search_->idle()) return nullptr;

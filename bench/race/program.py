@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import resource
 import statistics
 import subprocess
 import time
@@ -55,13 +56,18 @@ class Program:
 
     @cached_property
     def startup_seconds(self) -> float:
-        """Loading the program, which its own clock cannot see. It is added to every time that seedplan reports."""
-        times = []
+        """The waiting while the program loads. It is added to seedplan's times, which count only the processor's."""
+
+        def processor_seconds() -> float:
+            usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+            return usage.ru_utime + usage.ru_stime
+
+        waits = []
         for _ in range(5):
-            start = time.perf_counter()
+            start = time.perf_counter() - processor_seconds()
             self.call("--version")
-            times.append(time.perf_counter() - start)
-        return statistics.median(times)
+            waits.append(time.perf_counter() - processor_seconds() - start)
+        return max(0.0, statistics.median(waits))
 
 
 def model_flags(model: str) -> list[str]:

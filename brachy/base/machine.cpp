@@ -1,11 +1,13 @@
 #include "brachy/base/machine.hpp"
 
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
 #include <fstream>
+#include <new>
 #include <sstream>
 
 #include "brachy/base/words.hpp"
@@ -79,6 +81,9 @@ CgroupLimits cgroup_limits(const std::string& root) {
   // Each line is "number:controllers:path", without controllers in version 2.
   for (std::string number, controllers, path;
        std::getline(groups, number, ':') && std::getline(groups, controllers, ':') && std::getline(groups, path);) {
+    const auto has = [&](const char* name) { return ("," + controllers + ",").find(name) != std::string::npos; };
+    if (!controllers.empty() && !has(",cpu,") && !has(",memory,")) continue;
+    if (path == "/") path.clear();
     const std::string mount = root + "/sys/fs/cgroup/" + controllers;
     // A container may see its own group at the mount point, under a path that only the host has.
     for (; path.find('/') != std::string::npos; path.erase(path.rfind('/'))) add_cgroup(mount + path, limits);
@@ -95,6 +100,17 @@ int usable_cores(int offered) {
 double machine_memory_bytes() {
   const double installed = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
   return std::min(installed, own_cgroup_limits().memory_bytes.value_or(installed));
+}
+
+std::shared_ptr<double[]> allocate_matrix(std::size_t values) {
+  constexpr std::size_t kHugePage = 2 << 20;
+  const std::size_t bytes = values * sizeof(double);
+  const std::align_val_t alignment{bytes >= kHugePage ? kHugePage : alignof(std::max_align_t)};
+  void* memory = ::operator new(bytes, alignment);
+#ifdef MADV_HUGEPAGE
+  if (bytes >= kHugePage) madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
+  return {static_cast<double*>(memory), [alignment](double* matrix) { ::operator delete(matrix, alignment); }};
 }
 
 int local_rank_count() {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstddef>
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -19,6 +21,10 @@ int usable_cores(int offered);
 
 /// The installed memory, or less under a cgroup's limit.
 double machine_memory_bytes();
+
+/// Uninitialised, and in huge pages where the system offers them: touching small ones first takes as long as filling
+/// them.
+std::shared_ptr<double[]> allocate_matrix(std::size_t values);
 
 /// How many ranks of an MPI run share this machine, as Open MPI, MPICH, MVAPICH, Cray's launchers or Slurm tell it.
 /// It is 1 without a launcher.

@@ -32,14 +32,23 @@ class TableDose {
     }
   }
 
-  double operator()(Vec3 offset_mm) const {
-    const double r = std::max(least_mm_, std::min(length(offset_mm), kFarMm));
+  double operator()(Vec3 offset_mm) const { return at_distance(length(offset_mm)); }
+
+  /// The roots come first, so that no lookup waits for one.
+  void operator()(std::span<const Vec3> offsets_mm, std::span<double> dose_gy) const {
+    std::ranges::transform(offsets_mm, dose_gy.begin(), [](Vec3 offset_mm) { return length(offset_mm); });
+    for (double& value : dose_gy) value = at_distance(value);
+  }
+
+ private:
+  double at_distance(double distance_mm) const {
+    const double r = std::max(least_mm_, std::min(distance_mm, kFarMm));
     const Row* row = &rows_[first_row_[static_cast<int>(std::min(r * bins_per_mm_, double{kBins}))]];
+    row += static_cast<int>(r >= row->end_mm);  // Nearly always enough, and it needs no branch.
     while (r >= row->end_mm) ++row;
     return (row->slope * (r - row->start_mm) + row->dose_r2) / (r * r);
   }
 
- private:
   static constexpr int kBins = 4096;
   static constexpr double kFarMm = 1e100;
   struct Row {
@@ -199,6 +208,13 @@ SeedDoseAdder adder_of(Dose dose) {
   };
 }
 
+template <typename Dose>
+SeedDoseWriter writer_of(Dose dose) {
+  return [at = std::move(dose)](std::span<const Vec3> offsets_mm, std::span<double> dose_gy) {
+    for (std::size_t p = 0; p < offsets_mm.size(); ++p) dose_gy[p] = at(offsets_mm[p]);
+  };
+}
+
 }  // namespace
 
 SeedDose make_seed_dose(const SeedType& type) {
@@ -206,6 +222,13 @@ SeedDose make_seed_dose(const SeedType& type) {
   const auto& seed = std::get<SourceSeed>(type.dose);
   if (seed.formalism == Formalism::tg43_2d) return LineDose(seed);
   return PiecewiseDose(PointDose(seed));
+}
+
+SeedDoseWriter make_seed_dose_writer(const SeedType& type) {
+  if (const auto* table = std::get_if<DoseTable>(&type.dose)) return TableDose(*table);
+  const auto& seed = std::get<SourceSeed>(type.dose);
+  if (seed.formalism == Formalism::tg43_2d) return writer_of(LineDose(seed));
+  return writer_of(PiecewiseDose(PointDose(seed)));
 }
 
 SeedDoseAdder make_seed_dose_adder(const SeedType& type) {

@@ -43,6 +43,11 @@ using SeedDose = std::function<double(Vec3 offset_mm)>;
 
 SeedDose make_seed_dose(const SeedType& type);
 
+/// Exactly what SeedDose gives, for many offsets at once.
+using SeedDoseWriter = std::function<void(std::span<const Vec3> offsets_mm, std::span<double> dose_gy)>;
+
+SeedDoseWriter make_seed_dose_writer(const SeedType& type);
+
 /// Adds the Gy of one seed to the dose at each point, for fine samples. It is several times as fast as SeedDose, but
 /// follows a DoseTable only to about five digits, and the 2D formula to about three. Any thread may call it.
 using SeedDoseAdder = std::function<void(Vec3 seed_mm, std::span<const Vec3> points_mm, std::span<double> dose_gy)>;

@@ -12,6 +12,7 @@ namespace {
 // Drawing six normal numbers for each dose would take ten times as long as the dose. This many fit the first-level
 // cache.
 constexpr int kNormalBits = 11;
+constexpr std::size_t kBatch = 128;
 
 /// Along each axis the mean is exactly 0 and the variance exactly 1.
 std::vector<std::array<float, 3>> normal_vectors(Random& random) {
@@ -39,7 +40,7 @@ std::uint64_t key_with(std::uint64_t key, long long value) {
 }  // namespace
 
 PointDoses::PointDoses(std::span<const PointGroup> groups, std::span<const SeedType> types) {
-  for (const SeedType& type : types) dose_of_type_.push_back(make_seed_dose(type));
+  for (const SeedType& type : types) dose_of_type_.push_back(make_seed_dose_writer(type));
   for (const PointGroup& source : groups) {
     Group& group = groups_.emplace_back(Group{&source});
     points_ += source.points_mm.size();
@@ -52,27 +53,30 @@ PointDoses::PointDoses(std::span<const PointGroup> groups, std::span<const SeedT
 }
 
 void PointDoses::write(const PlacedSeed& seed, std::span<double> dose_gy) const {
-  const SeedDose& dose_at = dose_of_type_[seed.type];
   const auto [x, y] = hole_key(seed.xyz_mm);
   const std::uint64_t needle_key = key_with(key_with(0, x), y);
   const std::uint64_t seed_key = key_with(needle_key, std::llround(seed.xyz_mm.z * 100));
-  double* out = dose_gy.data();
+  std::array<Vec3, kBatch> offsets;
   for (const Group& group : groups_) {
     const std::vector<Vec3>& points = group.source->points_mm;
-    if (!group.source->displacement) {
-      for (const Vec3& point : points) *out++ = dose_at(point - seed.xyz_mm);
-      continue;
-    }
-    const PlacementErrors errors = group.source->displacement->errors;
     const auto normal = [&](std::uint64_t key) {
       const std::array<float, 3>& picked = group.normals[key * 0x9e3779b97f4a7c15ULL >> (64 - kNormalBits)];
       return Vec3{picked[0], picked[1], picked[2]};
     };
-    for (std::size_t p = 0; p < points.size(); ++p) {
-      const Vec3 error = errors.needle_sd_mm * normal(group.keys[p] ^ needle_key) +
-                         errors.seed_sd_mm * normal(group.keys[p] ^ seed_key);
-      *out++ = dose_at(points[p] - seed.xyz_mm - error);
+    for (std::size_t first = 0; first < points.size(); first += kBatch) {
+      const std::size_t count = std::min(kBatch, points.size() - first);
+      for (std::size_t i = 0; i < count; ++i) offsets[i] = points[first + i] - seed.xyz_mm;
+      if (group.source->displacement) {
+        const PlacementErrors errors = group.source->displacement->errors;
+        for (std::size_t i = 0; i < count; ++i) {
+          const std::uint64_t key = group.keys[first + i];
+          offsets[i] = offsets[i] -
+                       (errors.needle_sd_mm * normal(key ^ needle_key) + errors.seed_sd_mm * normal(key ^ seed_key));
+        }
+      }
+      dose_of_type_[seed.type](std::span(offsets).first(count), dose_gy.subspan(first, count));
     }
+    dose_gy = dose_gy.subspan(points.size());
   }
 }
 

@@ -33,7 +33,7 @@ class PointDoses {
   };
 
   std::vector<Group> groups_;
-  std::vector<SeedDose> dose_of_type_;
+  std::vector<SeedDoseWriter> dose_of_type_;
   std::size_t points_ = 0;
 };
 

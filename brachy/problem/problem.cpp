@@ -4,6 +4,7 @@
 #include <set>
 #include <utility>
 
+#include "brachy/base/machine.hpp"
 #include "brachy/base/threads.hpp"
 #include "brachy/problem/point_doses.hpp"
 
@@ -38,7 +39,7 @@ std::optional<Problem> make_problem(const Case& input, Model model, Layout layou
   const PointDoses doses(input.point_groups, input.seed_types);
 
   // Left uninitialised: zeroing a large matrix would take a good part of a second and could not be stopped.
-  std::shared_ptr<double[]> matrix(new double[points.size() * layout.candidates.size()]);
+  std::shared_ptr<double[]> matrix = allocate_matrix(points.size() * layout.candidates.size());
   std::atomic<bool> stopped = false;
   for_each_index(layout.columns(), [&](int column) {
     if (stopped || deadline.passed()) {

@@ -56,14 +56,19 @@ bool is_right_image(const Layout& layout, int column) {
 }
 
 std::vector<int> closest_columns(const Layout& layout, Vec3 place, int count) {
-  std::vector<std::pair<double, int>> by_distance;
-  by_distance.reserve(layout.candidates.size());
-  for (int column = 0; column < layout.columns(); ++column) {
-    const Vec3 offset = layout.candidates[column].xyz_mm - place;
-    by_distance.emplace_back(dot(offset, offset), column);
-  }
+  std::vector<double> squares(layout.candidates.size());
+  std::ranges::transform(layout.candidates, squares.begin(),
+                         [&](const Candidate& one) { return dot(one.xyz_mm - place, one.xyz_mm - place); });
   count = std::min(count, layout.columns());
-  std::ranges::partial_sort(by_distance, by_distance.begin() + count);
+  // Counting is far quicker than sorting, so it first finds a ball that holds enough.
+  double reach = 16;
+  while (std::ranges::count_if(squares, [&](double square) { return !(square > reach); }) < count) reach *= 2;
+  std::vector<std::pair<double, int>> by_distance;
+  by_distance.reserve(3 * static_cast<std::size_t>(count));
+  for (int column = 0; column < layout.columns(); ++column) {
+    if (!(squares[column] > reach)) by_distance.emplace_back(squares[column], column);
+  }
+  std::ranges::sort(by_distance);
   std::vector<int> closest(count);
   for (int i = 0; i < count; ++i) closest[i] = by_distance[i].second;
   return closest;
@@ -146,16 +151,29 @@ void SearchMatrix::add_column(int column, std::uint16_t* sum) {
   const Loss loss = problem_.objective().loss;
   const double most_steps = clips(loss) ? kClippedSteps : 30000;
   const std::span<const double> dose_gy = problem_.column(column);
-  std::vector<double> importance(blocks());
-  for (std::size_t slot = 0; slot < point_of_slot_.size(); ++slot) {
-    const int point = point_of_slot_[slot];
-    const double steps = point < 0 ? 0 : dose_gy[point] / step_gy_[slot];
-    const double kept = std::min(steps, most_steps);
-    sum[slot] += static_cast<std::uint16_t>(static_cast<int>(2 * kept + 1) / 2);
-    if (steps > kept && traits_of(loss).sums_deviations) {
-      column_cost_[column] += problem_.goal(point).over_weight * (steps - kept) * step_gy_[slot];
+  const bool charges_excess = traits_of(loss).sums_deviations;
+  std::vector<float> importance(blocks());
+  // Short loops without branches, which the compiler turns into vector code.
+  for (int block = 0; block < blocks(); ++block) {
+    const std::size_t first = std::size_t{kBlockPoints} * block;
+    const int* points = &point_of_slot_[first];
+    std::array<double, kBlockPoints> steps{};
+    std::array<int, kBlockPoints> kept{};
+    for (int i = 0; i < kBlockPoints; ++i) steps[i] = points[i] < 0 ? 0 : dose_gy[points[i]];
+    for (int i = 0; i < kBlockPoints; ++i) steps[i] /= step_gy_[first + i];
+    for (int i = 0; i < kBlockPoints; ++i)
+      kept[i] = static_cast<int>(2 * (steps[i] < most_steps ? steps[i] : most_steps) + 1) >> 1;
+    std::int64_t squares = 0;
+    for (int i = 0; i < kBlockPoints; ++i) {
+      sum[first + i] += static_cast<std::uint16_t>(kept[i]);
+      squares += kept[i] * kept[i];
     }
-    importance[slot / kBlockPoints] += kept * kept;
+    importance[block] = static_cast<float>(squares);
+    if (!charges_excess || static_cast<double>(squares) < most_steps * most_steps) continue;
+    for (int i = 0; i < kBlockPoints; ++i) {
+      if (steps[i] > most_steps)
+        column_cost_[column] += problem_.goal(points[i]).over_weight * (steps[i] - most_steps) * step_gy_[first + i];
+    }
   }
   mark_near_blocks(column, importance);
 
@@ -165,16 +183,17 @@ void SearchMatrix::add_column(int column, std::uint16_t* sum) {
   std::copy_n(closest.begin(), neighbour_count_, neighbours_.begin() + std::ptrdiff_t{column} * neighbour_count_);
 }
 
-void SearchMatrix::mark_near_blocks(int column, const std::vector<double>& importance) {
+void SearchMatrix::mark_near_blocks(int column, const std::vector<float>& importance) {
   std::vector<int> order(blocks());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order.begin() + heavy_blocks_, order.end(), std::greater{},
-                           [&](int block) { return importance[block]; });
   // A seed reaches about the same volume in any gland, so the count follows the points per position.
   const Layout& layout = problem_.layout();
   const double positions = static_cast<double>(layout.columns()) / type_count(layout);
   const int ordinary = std::max(4, static_cast<int>(kNearPositions * blocks() / positions));
-  order.resize(std::min(blocks(), heavy_blocks_ + ordinary));
+  const int near = std::min(blocks(), heavy_blocks_ + ordinary);
+  std::ranges::nth_element(order.begin() + heavy_blocks_, order.begin() + near, order.end(), {},
+                           [&](int block) { return std::pair(-importance[block], block); });
+  order.resize(near);
   std::uint64_t* bits = near_blocks_.data() + static_cast<std::size_t>(column) * block_words();
   for (const int block : order) bits[block / 64] |= std::uint64_t{1} << (block % 64);
 }

@@ -56,7 +56,7 @@ class SearchMatrix {
   void find_like_blocks();
   void plan_sums();
   void add_column(int column, std::uint16_t* sum);
-  void mark_near_blocks(int column, const std::vector<double>& importance);
+  void mark_near_blocks(int column, const std::vector<float>& importance);
 
   const Problem& problem_;
   Scales scales_;

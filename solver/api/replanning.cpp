@@ -197,8 +197,10 @@ Replanning prepare_replanning(const CaseSource& source, const PlanInput& old_pla
   check_case(loaded.input);
   std::vector<Seed> start = start_from(progress.pending, loaded.input, old_seeds);
   const double usual_cost = loaded.model().kind == ModelKind::clinical ? kUsualClinicalChangeCost : 0;
+  // Moving a whole needle needs no reloading, and wins back too little to pay the higher price.
+  const bool has_fixed_price = settings.replan.change_cost || settings.replan.whole_needles;
   OldPlan rest{std::move(as_planned), std::move(progress.pending), settings.replan.change_cost.value_or(usual_cost),
-               settings.replan.whole_needles, settings.replan.change_cost ? 0 : kUsualShareOfLoss};
+               settings.replan.whole_needles, has_fixed_price ? 0 : kUsualShareOfLoss};
   return {std::move(loaded), std::move(rest), std::move(start)};
 }
 

@@ -27,6 +27,8 @@ inline constexpr double kMostExpectedWork = 3600 * kWorkPerSecond;
 // The search.
 
 inline constexpr double kSearchSliceWork = 5e6;
+/// A plan is published when its slice ends, so the first slices are short.
+inline constexpr double kFirstSliceWork = 3e5;
 /// A thread that only fills a gap in the proof should be back soon.
 inline constexpr double kFillerSliceWork = 1e6;
 /// A number of searchers that does not depend on the threads.

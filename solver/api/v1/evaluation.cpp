@@ -36,9 +36,11 @@ Evaluation evaluate(const Case& input, std::span<const Seed> seeds) {
                     .input = loaded.input,
                     .planned = planned_seeds(loaded.input, checked_seeds(loaded.input, seeds))};
     plan.evaluation = core::evaluate(plan.input, plan.planned, {.brief = true});
-    return Access::make<Evaluation>(
-        data.source, Judgement{.loaded = loaded, .plans = {std::move(plan)}, .record = record_of("evaluate", loaded)},
-        true);
+    Judgement judgement{.loaded = loaded,
+                        .plans = {std::move(plan)},
+                        .record = record_of("evaluate", loaded),
+                        .claimed_penalties = {std::nullopt}};
+    return Access::make<Evaluation>(data.source, std::move(judgement), true);
   });
 }
 

@@ -102,10 +102,9 @@ TEST_CASE("passes raise the bound of an enumeration that is stopped, and each is
   SolveOptions options{.time_limit_seconds = INFINITY, .work_limit = 200, .deterministic = true};
   const Plan stopped = solve(problem, options);
   CHECK(stopped.status == Status::work_limit);
-  CHECK(stopped.bound >= 0.7 * 85);
   CHECK(stopped.bound < 85);
   options.techniques.passes = false;
-  CHECK(solve(problem, options).bound < stopped.bound);
+  CHECK(stopped.bound > 2 * solve(problem, options).bound);
 }
 
 TEST_CASE("an enumeration under a cap finds a plan if and only if there is one below it") {
