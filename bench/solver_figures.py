@@ -92,7 +92,7 @@ def proof_table(runs: list[tuple[str, str]], seconds: float) -> None:
     for case, model in runs:
         plan = solve(case, model, seconds)
         nodes = f"{plan['stats']['nodes']:,}"
-        print_row(case, model, f"{plan['penalty']:,.6g}", proof_time(plan), nodes, f"{100 - plan['share']:.2g}")
+        print_row(case, model, f"{plan['penalty']:,.6g}", proof_time(plan), nodes, f"{abs(100 - plan['share']):.2f}")
 
 
 def proofs() -> None:
@@ -135,14 +135,12 @@ def symmetry() -> None:
 
 
 def root_scaling() -> None:
-    print_header("paper-1, Model 2", "Root's pair steps", "Seconds in them", "Speed-up")
-    rates = []
-    for threads in (1, 2):
-        flags = ("--only-heuristics", "greedy", "--lp", "off", "--work-limit", "4000")
-        stats = solve("paper-1", "2", 60, *flags, threads=threads)["stats"]
-        steps, seconds = stats["counters"]["pair_steps"], stats["component_seconds"]["pairs"]
-        rates.append(steps / seconds)
-        print_row(f"{threads} threads", steps, f"{seconds:.2f}", f"{rates[-1] / rates[0]:.2f}")
+    print_header("Threads", "Seconds to 2.5%", "Speed-up", "Seconds in pair steps", "Speed-up of a step")
+    runs = [solve("paper-1", "2", 60, "--gap", "2.5%", threads=threads)["stats"] for threads in (1, 2)]
+    steps = [stats["component_seconds"]["pairs"] / stats["counters"]["pair_steps"] for stats in runs]
+    for threads, (stats, step) in enumerate(zip(runs, steps, strict=True), start=1):
+        figures = (stats["seconds"], runs[0]["seconds"] / stats["seconds"], stats["component_seconds"]["pairs"])
+        print_row(threads, *(f"{figure:.2f}" for figure in (*figures, steps[0] / step)))
 
 
 def ablation() -> None:
