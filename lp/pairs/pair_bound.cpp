@@ -13,7 +13,8 @@ namespace {
 constexpr int kStepsBetweenChecks = 20;
 // Starting again centres the iteration on the solution so far, which pays most early on.
 constexpr int kColdSliceSteps = 60;
-constexpr int kWarmSliceSteps = 200;
+// A node is already centred on its parent's solution, and there a new start loses more than it gains.
+constexpr int kWarmSliceSteps = 1000;
 constexpr int kLongestSliceSteps = 300;
 // Steps go on while their present rate would close the gap within this many: about the cost of a branching.
 constexpr double kHorizonSteps = 300;

@@ -94,6 +94,8 @@ inline constexpr double kPairStepsOfATree = 8000;
 inline constexpr double kPairStepsOfASubtree = 100;
 /// Within this gap its tree is expected to be finished.
 inline constexpr double kFinishingPairGap = 0.015;
+/// Within this gap a node's whole subtree is small.
+inline constexpr double kDivingPairGap = 0.007;
 /// Kept in open nodes, even where the memory limit allows more. Two children count their one state twice.
 inline constexpr double kMostPairStateBytes = 4e8;
 

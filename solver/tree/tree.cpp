@@ -39,6 +39,14 @@ NodeOrder Tree::node_order() const {
   return full ? NodeOrder::depth_first : settings_.techniques.node_order;
 }
 
+double Tree::state_bytes_allowed() const { return std::min(node_bytes_allowed_ / 3, kMostPairStateBytes); }
+
+// Near the end every open node must be solved anyway, and a dive does it while the parents' states are still at hand.
+bool Tree::dives_to_keep_states(double cutoff) const {
+  return knowledge_.pairs && static_cast<double>(open_.bytes()) > 0.75 * state_bytes_allowed() &&
+         bound() > (1 - kDivingPairGap) * cutoff;
+}
+
 // The pair relaxation settles a subtree in so few nodes that only a tiny one is better left to the cheap bounds.
 double Tree::affordable_work(double work, double pair_steps) const {
   return std::min(kOptimism * work, pair_cost_ ? pair_steps * pair_cost_->step_work : kOptimism * work);
@@ -57,7 +65,7 @@ std::optional<Job> Tree::next_job(double cutoff, double work_left) {
     if (std::optional<Job> job = root_job(); job || waits) return job;
   }
   if (open_.empty()) return std::nullopt;
-  return nodes_job(work_left);
+  return nodes_job(cutoff, work_left);
 }
 
 Job Tree::in_sequence(Job job, std::int64_t after, double path_seconds) {
@@ -149,16 +157,17 @@ std::optional<Job> Tree::root_job() {
   return in_sequence(std::move(*job), last_root_job_, root_path_seconds_);
 }
 
-Job Tree::nodes_job(double work_left) {
+Job Tree::nodes_job(double cutoff, double work_left) {
   struct Batch {
     std::vector<Node> nodes;
     TreeKnowledge knowledge;
     std::shared_ptr<const Relaxed> fractional_plan;
   };
-  const NodeOrder order = node_order();
+  NodeOrder order = node_order();
   if (order != settings_.techniques.node_order && !std::exchange(hit_memory_limit_, true)) {
     settings_.note("the open nodes fill the memory limit; the search goes depth-first while they do");
   }
+  if (dives_to_keep_states(cutoff)) order = NodeOrder::depth_first;
   const auto width = static_cast<std::size_t>(settings_.width);
   const std::size_t nodes = open_.size() + running_.size();
   const double affordable = affordable_work(work_left / static_cast<double>(nodes), kPairStepsOfASubtree);
@@ -205,8 +214,7 @@ Job Tree::nodes_job(double work_left) {
 void Tree::keep(Node node, const JobContext& context, std::int64_t job) {
   node.path_seconds += context.seconds;
   node.made_by = job;
-  const bool full =
-      static_cast<double>(open_.bytes() + node.bytes()) > std::min(node_bytes_allowed_ / 3, kMostPairStateBytes);
+  const bool full = static_cast<double>(open_.bytes() + node.bytes()) > state_bytes_allowed();
   if (full && node.start && node.start->pairs && !node.start->unfinished) node.start = nullptr;
   open_.push(std::move(node));
 }

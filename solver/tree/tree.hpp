@@ -58,11 +58,13 @@ class Tree {
   Job preparation_job(double work_left);
   Job planting_job(double work_left);
   std::optional<Job> root_job();
-  Job nodes_job(double work_left);
+  Job nodes_job(double cutoff, double work_left);
   /// Numbers the job, and has it count for the critical path.
   Job in_sequence(Job job, std::int64_t after, double path_seconds);
   void keep(Node node, const JobContext& context, std::int64_t job);
   NodeOrder node_order() const;
+  double state_bytes_allowed() const;
+  bool dives_to_keep_states(double cutoff) const;
   double affordable_work(double work, double pair_steps) const;
 
   const Problem& problem_;

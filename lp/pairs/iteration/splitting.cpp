@@ -11,17 +11,17 @@ namespace {
 
 // The steps are in units of an ordinary point's weight times the prescription. They come from a search on glands of
 // 100 to 400 positions, where half or twice any of them cost at most a quarter more steps.
-constexpr double kRowStep = 0.1;
-constexpr double kConeStep = 0.013;
-constexpr double kBoxStep = 0.009;
+constexpr double kRowStep = 0.07;
+constexpr double kConeStep = 0.009;
+constexpr double kBoxStep = 0.0063;
 // With no rows to restrain the products, the box must do it alone.
-constexpr double kBoxStepForSquares = 0.025;
+constexpr double kBoxStepForSquares = 0.02;
 constexpr float kRelaxation = 1.8F;
 // Rare patterns converge slowly and hold the certificate back, so no seed is centred as rare, whatever its value.
 constexpr double kLeastCentre = 0.27;
 constexpr float kCentreFollows = 0.4F;
 // The duals circle around their limit, so their mean over some steps gives a better bound than the last ones.
-constexpr float kMostAveragedSteps = 13;
+constexpr float kMostAveragedSteps = 20;
 constexpr int kBlocksInAPart = 8;
 constexpr int kRowsInAPart = 8;
 

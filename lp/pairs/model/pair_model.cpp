@@ -161,7 +161,7 @@ bool PairModel::suits(const Problem& problem) {
 
 // Each further variable doubles the patterns and slows convergence, for ever less gain. Beside a large matrix they are
 // cheap.
-int PairModel::near_size_for(int variables) { return variables < 300 ? 5 : 6; }
+int PairModel::near_size_for(int variables) { return variables < 150 ? 5 : 6; }
 
 int PairModel::count_variables(const Layout& layout) {
   int count = 0;
