@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <ranges>
 #include <utility>
 
 #include "lp/linear/multipliers.hpp"
@@ -248,13 +247,13 @@ Proof ClippedBound::solve(const Domain& domain, double cutoff, Effort effort, Re
 
   const double scaled_cutoff = from_penalty(cutoff);
   Steps steps{*this, counts, meter};
-  const auto affordable = [&](int /*column*/) {
+  const auto affordable_column = [&](int turn) {
     meter.charge(column_work_);
-    return !meter.interrupted();
+    return meter.interrupted() ? -1 : free_[turn];
   };
   Proof best;
   for (int done = 0; done < effort.sweeps && !meter.interrupted(); ++done) {
-    sweep_multipliers(steps, free_ | std::views::take_while(affordable), point.values);
+    sweep_multipliers(steps, static_cast<int>(free_.size()), affordable_column, point.values);
     if (Proof proof = price(domain, point, scaled_cutoff, meter); proof.bound > best.bound) best = std::move(proof);
     if (best.bound >= scaled_cutoff) break;
     meter.charge(row_work);

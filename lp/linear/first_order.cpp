@@ -184,7 +184,8 @@ void FirstOrderRun::sweep(WorkMeter& meter) {
   // A fixed order can cycle.
   Random(sweeps_done_).shuffle(std::span(order_).first(free_binaries_));
   Steps steps{*this};
-  sweep_multipliers(steps, order_, point_.values);
+  const auto in_order = [&](int turn) { return order_[turn]; };
+  sweep_multipliers(steps, static_cast<int>(order_.size()), in_order, point_.values);
   ++sweeps_done_;
   meter.charge(static_cast<double>(free_binaries_) * (40 + 0.4 * matrix_.dense_slots_) +
                3.0 * static_cast<double>(matrix_.entries_.size()) + 20.0 * static_cast<double>(order_.size()));

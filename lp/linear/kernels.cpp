@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <array>
-#include <ranges>
+#include <functional>
 
 #include "lp/linear/multipliers.hpp"
 
@@ -153,7 +153,7 @@ HWY_FLATTEN void solve_cover(const CoverProblem& problem, float* values, float* 
   }
   for (int sweep = 0; sweep < problem.sweeps; ++sweep) {
     cover.share = share_in_mean(sweep, problem.sweeps);
-    sweep_multipliers(cover, std::views::iota(0, problem.count), {values, values + problem.count});
+    sweep_multipliers(cover, problem.count, std::identity{}, {values, values + problem.count});
   }
   std::ranges::copy(cover.mean, duals);
 }

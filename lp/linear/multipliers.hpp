@@ -17,10 +17,13 @@ concept Lagrangian = requires(T& lagrangian, int variable, float step) {
 };
 
 /// One sweep of the method of multipliers: a pass of coordinate descent, and then new duals. It is always inlined, so
-/// that a kernel gets it in its own instruction set.
-template <Lagrangian T, class Order>
-[[gnu::always_inline]] inline void sweep_multipliers(T& lagrangian, const Order& order, std::span<float> values) {
-  for (const int variable : order) {
+/// that a kernel gets it in its own instruction set. `variable_at` gives each turn's variable, or -1 to end the pass.
+template <Lagrangian T, std::invocable<int> Order>
+[[gnu::always_inline]] inline void sweep_multipliers(T& lagrangian, int turns, const Order& variable_at,
+                                                     std::span<float> values) {
+  for (int turn = 0; turn < turns; ++turn) {
+    const int variable = variable_at(turn);
+    if (variable < 0) break;
     const float value = values[variable];
     const float next = std::min(std::max(value - lagrangian.newton_step(variable), 0.0F), lagrangian.upper(variable));
     if (next == value) continue;

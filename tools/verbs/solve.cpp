@@ -84,8 +84,7 @@ class Solve : public Verb {
 const VerbRegistration kSolveVerb = register_verb<Solve>(
     "solve", "Find the best plan for a case, with a proven bound",
     {"seedplan solve case.json --model 2 --time-limit 1 -o plan.json",
-     "seedplan solve RS.dcm --prescription 145 --source I125-6711 --strength 0.5 --max-needles 22 -o plan.json "
-     "--report report.html",
+     "seedplan solve RS.dcm --prescription 145 --source I125-6711 --strength 0.5 -o plan.json --report plan.html",
      "seedplan solve case.json --start plan.json --time-limit 300 --gap 5% -o plan.json",
      "mpirun -n 8 seedplan solve case.json --model 2 --time-limit 3600 --checkpoint proof.txt -o plan.json",
      "seedplan solve case.json --deterministic --work-limit 5000 --symmetry off --trace trace.jsonl -o plan.json"});

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <filesystem>
-#include <ranges>
 #include <utility>
 
 #include "brachy/base/limits.hpp"
@@ -124,8 +123,9 @@ int add_organ_file(MaskSet& masks, const std::string& given) {
 int add_joined_labels(MaskSet& masks, const std::string& given, const std::string& flag) {
   constexpr double kSameGridMm = 0.01;
   MaskVoxels joined;
-  for (const auto& letters : std::views::split(given, '+')) {
-    const Roi& roi = find_roi(masks.contours, std::string(letters.begin(), letters.end()), flag);
+  for (std::size_t start = 0, end = 0; start <= given.size(); start = end + 1) {
+    end = std::min(given.find('+', start), given.size());
+    const Roi& roi = find_roi(masks.contours, given.substr(start, end - start), flag);
     const std::string where = fmt::format("{}: ROI {}", masks.contours.path, roi.label());
     if (!roi.flaw.empty()) throw InputError(fmt::format("{} cannot be used: {}", where, roi.flaw));
     const MaskVoxels& part = masks.voxels.at(&roi - masks.contours.rois.data());

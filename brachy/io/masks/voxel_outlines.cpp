@@ -67,7 +67,7 @@ class UprightVoxels {
     const auto unit = [](Vec3 direction) { return 1 / length(direction) * direction; };
     const auto& steps = stored.steps_mm;
     const auto normal = [&](int axis) { return unit(cross(steps[(axis + 1) % 3], steps[(axis + 2) % 3])); };
-    const int across = std::ranges::max({0, 1, 2}, {}, [&](int axis) { return std::abs(normal(axis).z); });
+    const int across = std::max({0, 1, 2}, [&](int a, int b) { return std::abs(normal(a).z) < std::abs(normal(b).z); });
     source_ = {(across + 1) % 3, (across + 2) % 3, across};
     if (std::abs(unit(steps[source_[1]]).x) > std::abs(unit(steps[source_[0]]).x)) std::swap(source_[0], source_[1]);
     is_flipped_ = {steps[source_[0]].x < 0, steps[source_[1]].y < 0,

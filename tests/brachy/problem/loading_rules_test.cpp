@@ -17,7 +17,9 @@ namespace {
 // Holes at x = -5, 0 and 5, each with five places 5 mm apart.
 Case three_holes(const ImplantRules& rules) {
   Case input{.prescription_gy = 100, .seed_types = {{"unit", DoseTable{{1}, {100}}}}, .rules = rules};
-  for (int place = 0; place < 15; ++place) input.positions_mm.push_back({5.0 * (place / 5 - 1), 0, 5.0 * (place % 5)});
+  for (const double x : {-5, 0, 5}) {
+    for (const double z : {0, 5, 10, 15, 20}) input.positions_mm.push_back({x, 0, z});
+  }
   input.point_groups = {{.points_mm = {{0, 5, 0}}, .lower = {0.04}}};
   input.needle_template = NeedleTemplate{{-5, 0}, 5};
   return input;

@@ -65,7 +65,7 @@ Roi scrambled(const Roi& roi, Random& random) {
   Roi result{roi.number, roi.name};
   for (const int index : order) {
     std::vector<Vec3>& outline = result.outlines.emplace_back(roi.outlines[index]);
-    std::ranges::rotate(outline, outline.begin() + random.below(static_cast<int>(outline.size())));
+    std::rotate(outline.begin(), outline.begin() + random.below(static_cast<int>(outline.size())), outline.end());
     if (random.below(2) == 0) std::ranges::reverse(outline);
   }
   return result;
