@@ -94,18 +94,14 @@ def refusals(folder: Path) -> None:
 
 def memory(folder: Path) -> None:
     rows = []
-    # The linear relaxation only just fits in 105 MB, and is left out in 60. The three share the cores.
-    runs = [(1, 105), (2, 105), (2, 60)]
-    flags = ["--time-limit", 600, "--threads", 2]
-    processes = [
-        start(folder, "solve", PAPER_1, "--model", model, "--memory-limit", limit, "-o", f"{index}.json", *flags)
-        for index, (model, limit) in enumerate(runs)
-    ]
-    for index, ((model, limit), process) in enumerate(zip(runs, processes, strict=True)):
+    for model, limit in [(1, None), (2, None), (2, 150)]:
+        flags = ["--time-limit", 60, "--threads", 2, *(["--memory-limit", limit] if limit else [])]
+        process = start(folder, "solve", PAPER_1, "--model", model, "-o", "plan.json", *flags)
         peak_mb = os.wait4(process.pid, 0)[2].ru_maxrss / 1024
-        nodes = json.loads((folder / f"{index}.json").read_text())["stats"]["nodes"]
-        rows.append([str(model), str(limit), f"{peak_mb:.0f}", f"{nodes:,}"])
-    print_table(["Model", "`--memory-limit`, MB", "Peak, MB", "Nodes"], rows)
+        plan = json.loads((folder / "plan.json").read_text())
+        gap = 1 - plan["bound"] / plan["penalty"]
+        rows.append([str(model), str(limit or "default"), f"{peak_mb:.0f}", f"{100 * gap:.1f}"])
+    print_table(["Model", "`--memory-limit`, MB", "Peak, MB", "Gap, %"], rows)
 
 
 def main() -> None:
