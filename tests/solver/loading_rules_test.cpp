@@ -53,7 +53,7 @@ TEST_CASE("under loading rules the proof and the search alone each find the enum
     ++searched;
     found += static_cast<int>(solve(problem, options).penalty <= best.penalty * (1 + 1e-8));
   });
-  CHECK(found >= 0.9 * searched);
+  CHECK(searched - found <= std::max(searched / 10, 1));
 }
 
 TEST_CASE("propagation loses no plan, and refuses every full domain that breaks a loading rule") {

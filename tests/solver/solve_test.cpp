@@ -35,7 +35,7 @@ TEST_CASE("a deterministic solve is the same on any number of threads") {
   for (const Run& run :
        {Run{"small-b", {}, INFINITY, Status::optimal}, Run{"small-b-mirrored", kModel2, INFINITY, Status::optimal},
         Run{"small-e", {}, 400.0 / kStride + 20, Status::work_limit},
-        Run{"medium-b", kModel2, 400.0 / kStride + 20, Status::work_limit}}) {
+        Run{"medium-a", kModel2, 400.0 / kStride + 70, Status::work_limit}}) {
     const Problem problem = make_problem(benchmark_case(run.name), run.model);
     const Plan first = solve(problem, repeatable(run.work_limit, 1));
     CHECK(first.status == run.status);

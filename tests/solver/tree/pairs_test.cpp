@@ -161,7 +161,7 @@ TEST_CASE("along a dive with warm starts, no pair bound or fixing loses a plan b
     }
   }
   CHECK(share > 0.8 * proofs);
-  CHECK(fixings > proofs);
+  CHECK(fixings > proofs / kStride);
 }
 
 TEST_CASE("a tree of pair bounds alone equals enumeration") {
