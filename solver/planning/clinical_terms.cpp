@@ -85,7 +85,12 @@ void make_robust(std::vector<ClinicalTerm>& terms, const Case& input) {
   };
   if (!has_displaced_coverage) prefer("target V100 displaced >= 100", 1);
   // Seeds crowd up to any organ that is judged only as planned.
-  prefer("urethra V130 displaced <= 0", 0.03);
+  // A strand that strays lies along the urethra for all its length, so there the rarer, higher doses count.
+  if (input.rules.strand_pitch_mm) {
+    prefer("urethra V140 displaced <= 0", 0.1);
+  } else {
+    prefer("urethra V130 displaced <= 0", 0.03);
+  }
   if (const Structure* rectum = find_structure(input.anatomy, "rectum")) {
     // A cc of it weighs the same however much of the rectum was drawn.
     prefer("rectum V70 displaced <= 0", 0.01 * volume_cc(*rectum));

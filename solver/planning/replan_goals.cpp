@@ -19,7 +19,7 @@ Tariff tariff_of(const ClinicalTerm& term, bool is_target) {
   // As in planning, any goal's whole allowance costs about the same, and V100 >= 98 gets the price 1.
   double price = 0.03 / (term.allowed_share + 0.01);
   // Seeds that are in have made hot spots that no plan can undo, but cold spots can still be filled.
-  if (!term.goal.at_least) price *= is_target ? 0.25 : 0.4;
+  if (!term.goal.at_least) price *= is_target ? 0.15 : 0.3;
   return {kWorthWithinAGoal * price, 100 * kAimedShareOfAllowance * term.allowed_share,
           (1 - kWorthWithinAGoal) * price};
 }
