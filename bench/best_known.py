@@ -29,7 +29,7 @@ def main(prefix: str) -> None:
             raise SystemExit(
                 f"{key}: its seeds give {penalty}, against {entry['penalty']} and a bound of {entry['bound']}"
             )
-        gap = 100 - 100 * entry["bound"] / penalty
+        gap = max(0, 100 - 100 * entry["bound"] / penalty)
         print(f"| {case} | {model} | {penalty:,.1f} | {entry['bound']:,.1f} | {gap:.2f} |")
 
 
