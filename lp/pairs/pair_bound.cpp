@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "lp/pairs/iteration/splitting.hpp"
+#include "lp/pairs/proof/narrowing.hpp"
 
 namespace seedplan {
 namespace {
@@ -24,6 +25,8 @@ constexpr double kLeastGap = 3e-4;
 constexpr double kMostGapOfABranching = 0.006;
 // Further from the cutoff than this share, reduced costs fix nothing.
 constexpr double kFixingGap = 0.03;
+// And beyond this, they narrow no range.
+constexpr double kNarrowingGap = 0.06;
 
 // A certificate that is not yet made rigorous.
 struct Draft {
@@ -76,6 +79,17 @@ Proof in_binaries(const Subproblem& problem, const Proof& proof) {
   return result;
 }
 
+// Neither a start's solution nor its minorant says anything of plans outside its domain.
+const PairState* usable_start(const PairState* start, const Subproblem& problem) {
+  const auto holds = [](Fixed outer, Fixed inner) { return outer == Fixed::free || outer == inner; };
+  return start != nullptr && std::ranges::equal(start->state, problem.state, holds) ? start : nullptr;
+}
+
+bool can_narrow(const PairState* start, double cutoff) {
+  return start != nullptr && start->minorant && cutoff <= start->minorant->cutoff &&
+         start->minorant->bound > (1 - kNarrowingGap) * cutoff;
+}
+
 }  // namespace
 
 PairCost pair_cost_of(const Problem& problem) {
@@ -87,7 +101,7 @@ PairCost pair_cost_of(const Problem& problem) {
   const double row_values = rows * ((1 << near_size) + 32);
   return {variables, pair_step_work(size, (2 * rows * (near_size + 1) + members * members) * size, row_values),
           8 * size * (rows + size),
-          12 * rows * size + 6 * members * members * size + 150 * size * size + 60 * row_values};
+          12 * rows * size + 6 * members * members * size + 160 * size * size + 60 * row_values};
 }
 
 int slice_steps(const PairState* start, bool resumes) {
@@ -99,10 +113,12 @@ int slice_steps(const PairState* start, bool resumes) {
 
 PairOutcome solve_pairs(const PairModel& model, const PairRequest& request, WorkMeter& meter) {
   PairOutcome outcome;
-  const PairState* const start = request.start.get();
-  const Subproblem problem(model, request.domain, request.known_bound, appeal_of(model, start));
+  Subproblem problem(model, request.domain, request.known_bound, appeal_of(model, request.start.get()));
+  const PairState* const start = usable_start(request.start.get(), problem);
   if (problem.free.empty() || meter.deadline().passed()) return outcome;
   const double cutoff = model.value_of(request.cutoff) * (1 + 1e-12);
+  if (request.with_narrowing && can_narrow(start, cutoff))
+    narrow_far_ranges(*start->minorant, cutoff, request.parallel, meter, problem);
   Splitting splitting(problem, start, request.parallel, meter.deadline());
   const double step_work = splitting.step_work();
   meter.charge(splitting.setup_work());
@@ -129,12 +145,14 @@ PairOutcome solve_pairs(const PairModel& model, const PairRequest& request, Work
   // The iteration has broken down, as it can where weights and doses differ by more than a float holds.
   if (best.minorant.size == 0) return {.steps = outcome.steps};
 
-  const bool with_fixings = request.with_fixings && best.convexifier.expected_bound > (1 - kFixingGap) * cutoff;
-  outcome.proof =
-      in_binaries(problem, certify(best.minorant, best.convexifier, cutoff, with_fixings, meter.deadline()));
-  meter.charge(2 * step_work);
+  auto convex = certify(problem, best.minorant, best.convexifier, splitting.values(), cutoff);
+  meter.charge(step_work);
+  Proof proof{convex ? convex->bound : -std::numeric_limits<double>::infinity(), {}};
+  if (convex && request.with_fixings && proof.bound < cutoff && proof.bound > (1 - kFixingGap) * cutoff)
+    proof.fixings = fixings_of(*convex, problem, cutoff, meter);
+  outcome.proof = in_binaries(problem, proof);
   if (outcome.proof.bound >= request.cutoff) return outcome;
-  outcome.state = std::move(splitting).finish(std::move(bounds));
+  outcome.state = std::move(splitting).finish(std::move(bounds), std::move(convex));
   outcome.state_bytes = outcome.state->bytes();
   describe_solution(problem, request.domain, outcome);
   return outcome;

@@ -27,12 +27,13 @@ struct PairRequest {
   const Domain& domain;
   double cutoff = 0;
   double known_bound = 0;
-  std::shared_ptr<const PairState> start;  ///< Null, or from a domain that holds this one.
+  std::shared_ptr<const PairState> start;  ///< Ignored unless from a domain that holds this one.
   bool resumes = false;                    ///< The start is of an unfinished solve of the same node.
   int most_steps = std::numeric_limits<int>::max();
   double patience = 1;  ///< Above 1, steps go on at a lower rate of gain.
   bool parallel = false;
   bool with_fixings = true;
+  bool with_narrowing = true;  ///< Of the rows' far parts, by the start's certificate.
 };
 
 struct PairOutcome {

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "lp/pairs/iteration/pattern_rows.hpp"
 #include "lp/pairs/kernels/spectrum.hpp"
+#include "lp/pairs/proof/certificate.hpp"
 
 namespace seedplan {
 
@@ -25,10 +27,12 @@ struct PairState {
   PlanMoments moments;
   std::vector<float> products;  ///< As in PairDuals.
   PatternRows rows;
-  std::vector<double> bounds;  ///< The best value at each check since the last branching.
+  std::vector<double> bounds;                      ///< The best value at each check since the last branching.
+  std::shared_ptr<const ConvexMinorant> minorant;  ///< Null where none was proved.
 
   std::size_t bytes() const {
-    return rows.bytes() + sizeof(float) * (moments.covariance.values.size() + products.size());
+    return rows.bytes() + sizeof(float) * (moments.covariance.values.size() + products.size()) +
+           (minorant ? minorant->bytes() : 0);
   }
 };
 

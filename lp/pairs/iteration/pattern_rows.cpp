@@ -164,7 +164,7 @@ PatternRows::PatternRows(const Subproblem& problem, const Centring& centring, do
     own.upper[lane] = static_cast<float>((given.upper - far_mean) / unit);
     own.under[lane] = static_cast<float>(given.under * unit / row_step);
     own.over[lane] = static_cast<float>(given.over * unit / row_step);
-    own.least[lane] = static_cast<float>(-far_mean / unit);
+    own.least[lane] = static_cast<float>((problem.least_far[row] - far_mean) / unit);
     own.most[lane] = static_cast<float>((problem.most_far[row] - far_mean) / unit);
     for (int bit = 0; bit < near_size; ++bit) {
       const int index = problem.near_of(row)[bit];

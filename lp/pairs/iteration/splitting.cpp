@@ -283,7 +283,8 @@ std::vector<float> Splitting::values() const {
   return values;
 }
 
-std::shared_ptr<const PairState> Splitting::finish(std::vector<double> bounds) && {
+std::shared_ptr<const PairState> Splitting::finish(std::vector<double> bounds,
+                                                   std::shared_ptr<const ConvexMinorant> minorant) && {
   PlanMoments moments{values(), SquareMatrix(size_)};
   for (int j = 1; j < size_; ++j) {
     const float ratio = cone_[j][0] / std::max(cone_[0][0], 0.5F);
@@ -293,7 +294,8 @@ std::shared_ptr<const PairState> Splitting::finish(std::vector<double> bounds) &
   }
   std::vector<float> products = duals().products;
   return std::make_shared<const PairState>(PairState{problem_.free, problem_.state, std::move(moments),
-                                                     std::move(products), std::move(rows_), std::move(bounds)});
+                                                     std::move(products), std::move(rows_), std::move(bounds),
+                                                     std::move(minorant)});
 }
 
 double Splitting::setup_work() const { return 0.1 * least_squares_.factor_operations() + 4 * step_work(); }

@@ -31,7 +31,8 @@ class Splitting {
   /// These need at least one step.
   PairDuals duals() const;
   std::vector<float> values() const;
-  std::shared_ptr<const PairState> finish(std::vector<double> bounds) &&;
+  std::shared_ptr<const PairState> finish(std::vector<double> bounds,
+                                          std::shared_ptr<const ConvexMinorant> minorant) &&;
 
   /// What the next step will project onto the cone.
   const SquareMatrix& projected_matrix() const { return cone_point_; }

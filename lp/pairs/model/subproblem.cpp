@@ -36,6 +36,7 @@ Subproblem::Subproblem(const PairModel& source, const Domain& domain, double kno
   near.resize(count * near_size);
   pattern_values.resize(count * patterns());
   far.resize(count * size());
+  least_far.resize(count);
   most_far.resize(count);
   for (int row = 0; row < rows(); ++row) add_row(row, on, std::max(seeds_left, 0));
   set_objective(on, model.cost_factor(known_bound));

@@ -30,9 +30,9 @@ struct Subproblem {
   std::vector<int> near;  ///< As indices in the matrices.
   std::vector<double> pattern_values;
   std::vector<double> far;
-  std::vector<double> most_far;    ///< Of each row, in any plan below the cutoff. The least is 0.
-  std::vector<double> objective;   ///< A symmetric form over (1, x): the costs and squares.
-  double objective_magnitude = 0;  ///< The sum of the sizes of all the terms that went into it.
+  std::vector<double> least_far, most_far;  ///< Of each row, in any plan below the cutoff.
+  std::vector<double> objective;            ///< A symmetric form over (1, x): the costs and squares.
+  double objective_magnitude = 0;           ///< The sum of the sizes of all the terms that went into it.
 
  private:
   template <class T>

@@ -34,13 +34,14 @@ void tabulate_quadratic(const float* coefficients, int bits, PatternTable& table
 struct RowShare {
   double least = 0;  ///< Of the row's cost less its dual function, over all patterns and far parts.
   double magnitude = 0;
+  std::array<std::array<double, 2>, kMostNear> given{};  ///< The same least, with one near variable at 0 or at 1.
 };
 
 // Cost and dual are both linear in the far part between its ends and the row's bounds, so the least is at one of those.
 RowShare share_of(const Subproblem& problem, int row, const float* dual) {
   const PairRow& terms = problem.model.rows[row];
   const std::span<const double> near = problem.pattern_values_of(row);
-  const double most = problem.most_far[row];
+  const double least = problem.least_far[row], most = problem.most_far[row];
   const int to_far = pair_moments(problem.near_size);
   PatternTable level, slope;
   tabulate_quadratic(dual, problem.near_size, level);
@@ -50,11 +51,21 @@ RowShare share_of(const Subproblem& problem, int row, const float* dual) {
     const auto at = [&](double far) {
       return terms.under * std::max(lower - far, 0.0) + terms.over * std::max(far - upper, 0.0) - slope[c] * far;
     };
-    const double at_lower = at(std::min(std::max(lower, 0.0), most)),
-                 at_upper = at(std::min(std::max(upper, 0.0), most));
-    level[c] = std::min(std::min(at(0), at(most)), std::min(at_lower, at_upper)) - level[c];
+    const double at_lower = at(std::min(std::max(lower, least), most)),
+                 at_upper = at(std::min(std::max(upper, least), most));
+    level[c] = std::min(std::min(at(least), at(most)), std::min(at_lower, at_upper)) - level[c];
   }
-  RowShare share{*std::min_element(level.begin(), level.begin() + problem.patterns())};
+  RowShare share;
+  for (int bit = problem.near_size - 1; bit >= 0; --bit) {
+    double off = level[0], on = level[1 << bit];
+    for (int c = 0; c < 1 << bit; ++c) {
+      off = std::min(off, level[c]);
+      on = std::min(on, level[c + (1 << bit)]);
+      level[c] = std::min(level[c], level[c + (1 << bit)]);
+    }
+    share.given[bit] = {off, on};
+  }
+  share.least = level[0];
   double far_sum = 0;
   for (const double coefficient : problem.far_of(row)) far_sum += coefficient;
   const double reach = std::abs(terms.lower) + std::abs(terms.upper) + std::abs(near.back()) + most + 1;
@@ -62,6 +73,18 @@ RowShare share_of(const Subproblem& problem, int row, const float* dual) {
   for (int k = 0; k < to_far; ++k) share.magnitude += std::abs(dual[k]);
   for (int k = 0; k <= problem.near_size; ++k) share.magnitude += std::abs(dual[to_far + k]) * (far_sum + reach);
   return share;
+}
+
+std::vector<std::array<double, 2>> surplus_of(const Subproblem& problem, std::span<const RowShare> shares) {
+  constexpr double kRoundedDown = 1 - 1e-9;
+  std::vector<std::array<double, 2>> surplus(problem.size());
+  for (int row = 0; row < problem.rows(); ++row) {
+    for (int bit = 0; bit < problem.near_size; ++bit) {
+      for (const int value : {0, 1})
+        surplus[problem.near_of(row)[bit]][value] += kRoundedDown * (shares[row].given[bit][value] - shares[row].least);
+    }
+  }
+  return surplus;
 }
 
 // Adds the terms of a row's dual function that fall in one part of the form's rows.
@@ -119,6 +142,7 @@ Minorant minorant_of(const Subproblem& problem, const PairDuals& duals, bool par
     }
   });
   double magnitude = problem.objective_magnitude + subtract_products(problem, duals, minorant);
+  minorant.surplus = surplus_of(problem, shares);
   for (const RowShare& share : shares) {
     minorant.form[0] += share.least;
     magnitude += share.magnitude;

@@ -19,7 +19,8 @@ class ByPairs : public Relaxation {
                       point.unfinished && point.pairs};
     if (request.trial) asked.most_steps = kPairTrialSteps;
     asked.parallel = context_.knowledge.few_nodes;
-    asked.with_fixings = context_.data.techniques.reduced_cost_fixing && !request.trial;
+    asked.with_narrowing = context_.data.techniques.reduced_cost_fixing;
+    asked.with_fixings = asked.with_narrowing && !request.trial;
     PairOutcome outcome = solve_pairs(*context_.knowledge.pairs, asked, job.meter);
     job.tally.count(Counter::pair_steps, outcome.steps);
     point.values = std::move(outcome.values);

@@ -33,6 +33,7 @@ std::optional<Job> RootPairs::next_job() {
     request.patience = patience_;
     request.parallel = parallel_;
     request.with_fixings = false;
+    request.with_narrowing = data_.techniques.reduced_cost_fixing;
     if (!context.meter.interrupted()) slice->outcome = solve_pairs(*slice->model, request, context.meter);
     slice->interrupted = context.meter.deadline().passed();
     context.tally.count(Counter::pair_steps, slice->outcome.steps);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "brachy/base/random.hpp"
+#include "lp/pairs/kernels/descent_kernels.hpp"
 #include "lp/pairs/kernels/moments.hpp"
 #include "lp/pairs/kernels/spectrum.hpp"
 
@@ -142,6 +143,43 @@ TEST_CASE("no point of a pattern's cone beats the proximal step") {
     const double p = after[at], q = after[RandomBlock::kValues + at];
     CHECK(objective(p, q) <= least + 1e-4);
     CHECK((q >= t.least[lane] * p - 1e-4 && q <= t.most[lane] * p + 1e-4));
+  }
+}
+
+TEST_CASE("a sweep is plain coordinate descent in every lane, and the product is plain too") {
+  constexpr int kSize = 12;
+  Random random(7);
+  const auto drawn = [&](int count) {
+    AlignedVector<float> values(count);
+    for (float& value : values) value = static_cast<float>(random.uniform());
+    return values;
+  };
+  const SquareMatrix matrix = with_eigenvalues({1, 2, 3, 4, 5, 6, 1, 2, 3, 4, 5, 6}, kSize);
+  const std::vector<float> lower(kSize, 0.1F), upper(kSize, 0.9F), step(kSize, 0.1F);
+  const AlignedVector<float> slope = drawn(kSize), scale = drawn(kDescentLanes), pull = drawn(kSize * kDescentLanes);
+  const AlignedVector<float> before = drawn(kSize * kDescentLanes);
+  const BoxedQuadratic quadratic{kSize,        matrix.stride, matrix[0],  slope.data(),
+                                 lower.data(), upper.data(),  step.data()};
+  AlignedVector<float> after = before, products(before.size()), rise(kDescentLanes, 0.0F);
+  descent_kernels().multiply(quadratic, before.data(), products.data());
+  descent_kernels().sweep(quadratic, pull.data(), scale.data(), after.data(), rise.data());
+  for (int lane = 0; lane < kDescentLanes; ++lane) {
+    std::vector<double> x(kSize);
+    for (int k = 0; k < kSize; ++k) x[k] = before[k * kDescentLanes + lane];
+    const auto product = [&](int k) { return std::inner_product(x.begin(), x.end(), matrix[k], 0.0); };
+    const auto value = [&] {
+      double sum = 0;
+      for (int k = 0; k < kSize; ++k) sum += x[k] * (product(k) + 2 * slope[k]);
+      return sum;
+    };
+    for (int k = 0; k < kSize; ++k) CHECK(std::abs(products[k * kDescentLanes + lane] - product(k)) < 1e-4);
+    const double value_before = value();
+    for (int k = 0; k < kSize; ++k) {
+      const double pulled = product(k) + slope[k] + scale[lane] * pull[k * kDescentLanes + lane];
+      x[k] = std::clamp(x[k] - 0.1 * pulled, 0.1, 0.9);
+      CHECK(std::abs(after[k * kDescentLanes + lane] - x[k]) < 1e-4);
+    }
+    CHECK(std::abs(rise[lane] - (value() - value_before)) < 1e-3);
   }
 }
 

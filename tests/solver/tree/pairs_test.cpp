@@ -9,6 +9,8 @@
 #include "brachy/base/random.hpp"
 #include "lp/pairs/iteration/splitting.hpp"
 #include "lp/pairs/pair_bound.hpp"
+#include "lp/pairs/proof/descent.hpp"
+#include "lp/pairs/proof/narrowing.hpp"
 #include "solver/solve.hpp"
 #include "solver/tree/nodes/propagation.hpp"
 #include "tests/support/random_case.hpp"
@@ -78,13 +80,21 @@ struct AllPlans {
   std::vector<Known> plans;
 };
 
-double minorant_at(const Minorant& minorant, const Subproblem& problem, const std::vector<Fixed>& binaries) {
+// The plan's indices in the matrices.
+std::vector<int> ones_of(const Subproblem& problem, const std::vector<Fixed>& binaries) {
   std::vector<int> ones{0};
   for (const int variable : problem.free) {
     const PairVariable& own = problem.model.variables[variable];
     if ((binaries[own.binaries.front()] == Fixed::on) == (own.seeds > 0)) ones.push_back(problem.index_of[variable]);
   }
-  double value = -minorant.margin;
+  return ones;
+}
+
+double minorant_at(const Minorant& minorant, const Subproblem& problem, const std::vector<Fixed>& binaries) {
+  const std::vector<int> ones = ones_of(problem, binaries);
+  double surplus = 0;
+  for (int j = 1; j < minorant.size; ++j) surplus = std::max(surplus, minorant.surplus[j][std::ranges::count(ones, j)]);
+  double value = surplus - minorant.margin;
   for (const int j : ones) {
     for (const int k : ones) value += minorant.form[j * minorant.size + k] + minorant.dropped[j * minorant.size + k];
   }
@@ -118,14 +128,129 @@ TEST_CASE("the minorant lies below every plan, wherever the iteration stops and 
       };
       CHECK(std::ranges::all_of(plans, is_below));
       Convexifier shift = choose_shift(minorant, splitting.values());
-      CHECK(model.penalty_of(certify(minorant, shift, INFINITY, false).bound) <= plans.front().penalty);
-      shift.shift = -std::abs(shift.shift) - 1;
-      CHECK(model.penalty_of(certify(minorant, shift, INFINITY, false).bound) <= plans.front().penalty);
+      for (const double used : {shift.shift, -std::abs(shift.shift) - 1}) {
+        shift.shift = used;
+        const auto convex = certify(problem, minorant, shift, splitting.values(), INFINITY);
+        CHECK((!convex || model.penalty_of(convex->bound) <= plans.front().penalty));
+      }
       duals.products.back() = NAN;
-      CHECK(certify(minorant_of(problem, duals), {1e6}, INFINITY, false).bound == -INFINITY);
+      CHECK(!certify(problem, minorant_of(problem, duals), {1e6}, splitting.values(), INFINITY));
     }
   }
   CHECK(limited > 10 / kStride);
+}
+
+// A root's convex minorant, and a child with up to three more binaries fixed as in one of the plans below the cutoff.
+struct RootAndChild {
+  explicit RootAndChild(int index)
+      : known(index),
+        random(index),
+        cutoff(known.plans.front().penalty * random.uniform(1, 1.1) + 1e-12),
+        model(known.problem, cutoff, meter),
+        domain(whole_domain(known.problem.layout())),
+        root(solve_pairs(model, {domain, cutoff}, meter)) {
+    plans = known.within(domain, cutoff);
+    const std::vector<Fixed>& like = plans[random.below(static_cast<int>(plans.size()))].binaries;
+    for (int fixed = 0; fixed < index % 4; ++fixed) {
+      const int binary = random.below(static_cast<int>(like.size()));
+      domain.state[binary] = like[binary];
+    }
+    propagate_rules(known.problem.layout(), domain);
+    plans = known.within(domain, cutoff);
+  }
+
+  AllPlans known;
+  Random random;
+  double cutoff;
+  WorkMeter meter;
+  PairModel model;
+  Domain domain;
+  PairOutcome root;
+  std::vector<AllPlans::Known> plans;
+};
+
+TEST_CASE("a descent proves nothing that a plan of its box refutes, after any number of sweeps") {
+  int lanes = 0;
+  int raised = 0;
+  for (int index = 0; index < 160; index += kStride) {
+    CAPTURE(index);
+    RootAndChild given(index);
+    if (!given.root.state || !given.root.state->minorant) continue;
+    const ConvexMinorant& minorant = *given.root.state->minorant;
+    const Subproblem whole(given.model, whole_domain(given.known.problem.layout()), 0);
+    const MinorantOnBox box(minorant, Subproblem(given.model, given.domain, 0).state);
+    Descent descent(box);
+    descent.scale.fill(1);
+    std::vector<std::vector<double>> terms(kDescentLanes, std::vector<double>(box.size() + 1));
+    for (int lane = 1; lane < kDescentLanes; ++lane) {
+      for (int k = 0; k < box.size(); ++k)
+        descent.set_term(lane, k, terms[lane][k + 1] = 0.01 * lane * minorant.cutoff * given.random.normal());
+    }
+    for (const int sweeps : {0, 1, 50}) {
+      for (int sweep = 0; sweep < sweeps; ++sweep) descent.sweep();
+      const auto least = descent.proved_least();
+      for (int lane = 0; lane < kDescentLanes; ++lane) {
+        CHECK(std::ranges::all_of(given.plans, [&](const auto& plan) {
+          double value = given.model.value_of(plan.penalty);
+          for (const int j : ones_of(whole, plan.binaries)) value += terms[lane][j];
+          return least[lane] <= value;
+        }));
+      }
+    }
+    ++lanes;
+    raised += descent.proved_least()[0] > minorant.bound ? 1 : 0;
+  }
+  CHECK(lanes > 100 / kStride);
+  CHECK(raised > lanes / 4);
+}
+
+TEST_CASE("narrowed ranges hold the far part of every plan below the cutoff") {
+  int raised = 0;
+  int lowered = 0;
+  for (int index = 0; index < 240; index += kStride) {
+    CAPTURE(index);
+    RootAndChild given(index);
+    if (!given.root.state || !given.root.state->minorant) continue;
+    Subproblem problem(given.model, given.domain, given.root.proof.bound);
+    const std::vector<double> most_before = problem.most_far;
+    narrow_far_ranges(*given.root.state->minorant, given.root.state->minorant->cutoff, index % 2 == 0, given.meter,
+                      problem);
+    for (int row = 0; row < problem.rows(); ++row) {
+      CHECK(std::ranges::all_of(given.plans, [&](const auto& plan) {
+        double far = 0;
+        for (const int j : ones_of(problem, plan.binaries)) far += problem.far_of(row)[j];
+        return problem.least_far[row] <= far && far <= problem.most_far[row];
+      }));
+      raised += problem.least_far[row] > 0 ? 1 : 0;
+      lowered += problem.most_far[row] < most_before[row] ? 1 : 0;
+    }
+  }
+  CHECK(raised > 50 / kStride);
+  CHECK(lowered > 50 / kStride);
+}
+
+TEST_CASE("a start from a narrower domain or a lower cutoff loses no plan") {
+  for (int index = 0; index < 120; index += kStride) {
+    CAPTURE(index);
+    const AllPlans known(index);
+    const double cutoff = known.plans[known.plans.size() / 8].penalty * (1 + 1e-9) + 1e-12;
+    WorkMeter meter;
+    const PairModel model(known.problem, cutoff, meter);
+    const Domain whole = whole_domain(known.problem.layout());
+    Domain without_best = whole;
+    const int seed = Random(index).below(known.problem.columns());
+    without_best.state[seed] = known.plans.front().binaries[seed] == Fixed::on ? Fixed::off : Fixed::on;
+    if (!propagate_rules(known.problem.layout(), without_best)) continue;
+    const auto plans = known.within(whole, cutoff);
+    for (const PairRequest& first : {PairRequest{without_best, cutoff}, PairRequest{whole, plans.front().penalty}}) {
+      const Proof proof = solve_pairs(model, {whole, cutoff, 0, solve_pairs(model, first, meter).state}, meter).proof;
+      CHECK(proof.bound <= plans.front().penalty);
+      for (const Fixing& fixing : proof.fixings) {
+        CHECK(
+            std::ranges::all_of(plans, [&](const auto& plan) { return plan.binaries[fixing.binary] == fixing.value; }));
+      }
+    }
+  }
 }
 
 TEST_CASE("along a dive with warm starts, no pair bound or fixing loses a plan below the cutoff") {
