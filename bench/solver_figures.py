@@ -6,6 +6,7 @@ import json
 import os
 import statistics
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import solving
@@ -160,8 +161,7 @@ TABLES: dict[str, Callable[[], None]] = {
     "gaps": gaps,
     "variants": variants,
     "proofs": proofs,
-    "paper-4": lambda: proof_table([("paper-4", "2")], 3600),
-    "paper-8": lambda: proof_table([("paper-8", "2")], 3600),
+    **{case: partial(proof_table, [(case, "2")], 3600) for case in PAPER_CASES},
     "model-1": model_1,
     "roundings": roundings,
     "symmetry": symmetry,

@@ -57,10 +57,10 @@ class Exchange : public RankExchange {
     }
   }
 
-  // Each thread should find a node waiting when its job ends.
+  // Each thread should find a node waiting when its job ends. No more are asked for: a node travels without its start.
   int shortfall() const {
     if (state_.tree == nullptr || state_.tree->data() == nullptr) return 0;
-    return std::max(state_.threads + 1 - state_.tree->waiting_nodes(), 0);
+    return std::max(state_.threads - state_.tree->waiting_nodes(), 0);
   }
 
   // A fair share where there are plenty, so that a rank need not ask again soon.
@@ -145,7 +145,7 @@ class Leader : public Exchange {
     Frontier grant = give(report.wanted);
     ledger.granted = grant.nodes;
     ++ledger.answers;
-    send(rank, {.wanted = report.waiting > state_.threads + 1 ? shortfall() : 0}, std::move(grant));
+    send(rank, {.wanted = report.waiting > state_.threads ? shortfall() : 0}, std::move(grant));
   }
 
   std::vector<Ledger> followers_;

@@ -17,7 +17,7 @@ class RootBounds {
     double memory_bytes = 0;
     double work_left = 0;
     int width = 1;
-    bool bound_is_known = false;  ///< From a checkpoint or another rank, so that only starts for the nodes are needed.
+    bool bound_is_known = false;  ///< From a checkpoint, so that only starts for the nodes are needed.
   };
   /// What the pair relaxation takes, or nothing where it does not apply or fit; `reason` then says why it does not fit.
   static std::optional<PairCost> pair_cost(const Problem& problem, const Techniques& techniques, const Limits& limits,

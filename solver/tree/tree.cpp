@@ -106,7 +106,7 @@ Job Tree::preparation_job(double work_left) {
     knowledge_.pseudocosts = data_->empty_pseudocosts();
     if (!prepared->point->values.empty()) guidance_.values = prepared->point;
     const double bytes = settings_.memory_bytes - sizeof(float) * static_cast<double>(data_->clipped.doses.size());
-    const RootBounds::Limits limits{bytes, work_left, settings_.width, settings_.follows || !open_.empty()};
+    const RootBounds::Limits limits{bytes, work_left, settings_.width, !settings_.follows && !open_.empty()};
     std::string reason;
     pair_cost_ = RootBounds::pair_cost(problem_, settings_.techniques, limits, reason);
     if (!reason.empty()) settings_.note("the pair relaxation is left out, so the bound will be weaker: " + reason);
