@@ -105,7 +105,8 @@ def model_1() -> None:
     whole = solve("small-d", "1", 200)
     quarter = whole["stats"]["seconds"] / 4
     print_header("Case", "Flags", "Seconds", "Penalty", "Bound", "Bound, %")
-    runs = [("small-d", "", quarter), ("small-d", "--passes off", quarter), ("paper-4", "", 25), ("paper-1", "", 25)]
+    runs = [("small-d", "", quarters * quarter) for quarters in (3.6, 2, 1)]
+    runs += [("small-d", "--passes off", quarter), ("paper-4", "", 25), ("paper-1", "", 25)]
     print_row("small-d", "", proof_time(whole), whole["penalty"], whole["bound"], f"{whole['share']:.1f}")
     for case, flags, seconds in runs:
         plan = solve(case, "1", round(seconds, 2), *flags.split())

@@ -69,9 +69,12 @@ inline constexpr double kMostWorkWithoutPasses = 6e9;
 /// The longest pass, against the whole enumeration: where that is sure to end in time, and where it may not.
 inline constexpr double kPassShareWhenSure = 0.02;
 inline constexpr double kPassShareWhenUnsure = 0.15;
-/// Where the whole will not end in time: the share of the work left that one last pass gets, once the passes before it
-/// have grown to the smaller share.
-inline constexpr double kLastPassShare = 0.8;
+/// Estimates are often a quarter too low, and an enumeration that is cut off proves nothing. So the whole is tried only
+/// where it needs less than this share of the work left.
+inline constexpr double kLikelyProofShare = 0.75;
+/// Otherwise: the share of the work left that one last pass gets, once the passes before it have grown to the smaller
+/// share.
+inline constexpr double kLastPassShare = 0.62;
 inline constexpr double kLongestEarlyPassShare = 0.06;
 /// The share of the cutoff that passes must be able to prove, or the linear relaxation's tree does better.
 inline constexpr double kLeastPassReach = 0.5;

@@ -33,21 +33,28 @@ std::optional<Pass> next_pass(const PassRequest& asked, const PlantingRequest& r
   return plan_pass(asked, first.columns, meter);
 }
 
+void choose_order(const ProofData& data, double cap, Node& root, JobContext& context) {
+  cap = std::min(cap, context.incumbent.cutoff());
+  const EnumerationRows rows(data.problem, root.domain, cap, context.meter);
+  EnumerationOrder order = choose_enumeration_order(rows, cap, data.problem.layout().seed_cost, kNoCap, context.meter);
+  root.enumeration_order = std::make_shared<const std::vector<int>>(std::move(order.columns));
+}
+
 // The order that is chosen for a pass is often better than the one that it was planned with, so its cap is set again.
 std::optional<Pass> plant_pass(const ProofData& data, Node& root, const PlantingRequest& request, JobContext& context) {
   const Stopwatch stopwatch(context.tally, Component::enumeration);
   PassRequest asked{data.problem,           root.domain,      context.incumbent, request.proved,
                     request.last_pass_work, request.work_left};
-  const std::optional<Pass> pass = next_pass(asked, request, context.meter);
-  if (!pass) return pass;
-  const double cap = std::min(pass->cap, context.incumbent.cutoff());
-  const EnumerationRows rows(data.problem, root.domain, cap, context.meter);
-  EnumerationOrder order = choose_enumeration_order(rows, cap, data.problem.layout().seed_cost, kNoCap, context.meter);
+  const std::optional<Pass> planned = next_pass(asked, request, context.meter);
+  if (!planned) return planned;
   root.aim = Aim::finish;
-  root.enumeration_order = std::make_shared<const std::vector<int>>(std::move(order.columns));
-  const bool is_long = pass->cap < kNoCap && pass->work > steering::kPassGrowth * steering::kFirstPassWork;
+  choose_order(data, planned->cap, root, context);
+  if (planned->cap == kNoCap || planned->work <= steering::kPassGrowth * steering::kFirstPassWork) return planned;
   asked.closely = true;
-  return is_long ? plan_pass(asked, *root.enumeration_order, context.meter) : pass;
+  const Pass pass = plan_pass(asked, *root.enumeration_order, context.meter);
+  // The search for an order takes a share of its pass, so a far longer pass deserves another.
+  if (pass.work > steering::kPassGrowth * planned->work) choose_order(data, pass.cap, root, context);
+  return pass;
 }
 
 }  // namespace

@@ -5,7 +5,9 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <span>
 
+#include "brachy/base/threads.hpp"
 #include "solver/tree/enumeration/enumeration.hpp"
 
 namespace seedplan {
@@ -90,34 +92,56 @@ class OrderBuilder {
   std::vector<std::vector<float>> most_;
 };
 
+// Each trial has its own random numbers and meter, so that the results do not depend on the threads.
+template <class Trial>
+void run_trials(std::span<EnumerationOrder> orders, Random& random, WorkMeter& meter, Trial trial) {
+  const std::uint64_t seed = random.bits();
+  std::vector<WorkMeter> meters(orders.size(), WorkMeter(meter.deadline()));
+  for_each_index(static_cast<int>(orders.size()), [&](int index) {
+    Random own(seed, index);
+    trial(orders[index], own, meters[index]);
+  });
+  for (const WorkMeter& own : meters) meter.charge(own.spent());
+}
+
 }  // namespace
 
 EnumerationOrder choose_enumeration_order(const EnumerationRows& rows, double cutoff, double seed_cost,
                                           double affordable_work, WorkMeter& meter) {
   constexpr int kFirstSample = 128;
   constexpr double kMostEffort = 1.2e9;
+  constexpr double kMostTrialsAtOnce = 16;
   Random random(rows.free_columns.size());
   const int columns = static_cast<int>(rows.free_columns.size());
-  const auto measured = [&](std::vector<int> order, int sample) {
-    const double work = Enumeration(rows, order, cutoff, seed_cost, meter).estimate(sample, random, meter);
-    return EnumerationOrder{std::move(order), work};
+  const auto measure = [&](EnumerationOrder& order, int sample, Random& numbers, WorkMeter& spent) {
+    order.work = Enumeration(rows, order.columns, cutoff, seed_cost, spent).estimate(sample, numbers, spent);
   };
   const double started = meter.spent();
-  std::vector<EnumerationOrder> orders{measured(OrderBuilder(rows, {columns - 1}).build(meter), kFirstSample)};
+  std::vector<EnumerationOrder> orders{{OrderBuilder(rows, {columns - 1}).build(meter)}};
+  measure(orders.front(), kFirstSample, random, meter);
   if (orders.front().work > 4 * affordable_work) return orders.front();
   // A third of the effort goes into finding orders, and the rest into telling them apart.
-  const double effort = std::min(0.03 * orders.front().work, kMostEffort);
-  while (meter.spent() - started < effort / 3 && !meter.interrupted()) {
-    const Recipe recipe{random.below(columns), static_cast<float>(20 * std::pow(8, random.uniform())),
-                        static_cast<float>(3000 * std::pow(4, random.uniform()))};
-    orders.push_back(measured(OrderBuilder(rows, recipe).build(meter), kFirstSample));
+  const double finding = std::min(0.03 * orders.front().work, kMostEffort) / 3;
+  const double trial_work = std::max(meter.spent() - started, 1.0);
+  while (meter.spent() - started < finding && !meter.interrupted()) {
+    const double affordable_trials = (finding - (meter.spent() - started)) / trial_work;
+    const auto count = static_cast<std::size_t>(std::clamp(affordable_trials, 1.0, kMostTrialsAtOnce));
+    orders.resize(orders.size() + count);
+    run_trials(std::span(orders).last(count), random, meter, [&](EnumerationOrder& order, Random& own, WorkMeter& spent) {
+      const Recipe recipe{own.below(columns), static_cast<float>(20 * std::pow(8, own.uniform())),
+                          static_cast<float>(3000 * std::pow(4, own.uniform()))};
+      order.columns = OrderBuilder(rows, recipe).build(spent);
+      measure(order, kFirstSample, own, spent);
+    });
   }
   // The lowest of many rough estimates is mostly luck, so the best third is measured again, more closely each time.
   for (int sample = 4 * kFirstSample; orders.size() > 1 && !meter.interrupted(); sample *= 4) {
     std::ranges::stable_sort(orders, {}, &EnumerationOrder::work);
     orders.resize((orders.size() + 2) / 3);
     if (orders.size() == 1) break;
-    for (EnumerationOrder& order : orders) order = measured(std::move(order.columns), std::min(sample, 16384));
+    run_trials(orders, random, meter, [&](EnumerationOrder& order, Random& own, WorkMeter& spent) {
+      measure(order, std::min(sample, 16384), own, spent);
+    });
   }
   return orders.front();
 }

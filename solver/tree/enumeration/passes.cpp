@@ -21,6 +21,15 @@ double work_below(double cap, double about, const PassRequest& request, std::spa
   return Enumeration(rows, order, cap, request.problem.layout().seed_cost, meter).estimate(sample, random, meter);
 }
 
+// It decides whether all of the time left goes into one attempt, so where that is in doubt it is measured closely.
+double whole_work(double about, PassRequest request, std::span<const int> order, WorkMeter& meter) {
+  const double rough = work_below(request.incumbent.cutoff(), about, request, order, meter);
+  const bool in_doubt = rough > 0.1 * request.work_left && rough < 4 * request.work_left;
+  if (!in_doubt || about < 0.1 * request.work_left) return rough;
+  request.closely = true;
+  return work_below(request.incumbent.cutoff(), rough, request, order, meter);
+}
+
 // Between whole penalties a cap lies halfway, where rounding cannot matter.
 double highest_cap(double work, const PassRequest& request, std::span<const int> order, WorkMeter& meter) {
   double low = request.proved;
@@ -39,15 +48,15 @@ Pass plan_pass(const PassRequest& request, std::span<const int> order, WorkMeter
   using namespace steering;
   const double wanted = request.last_work > 0 ? kPassGrowth * request.last_work
                                               : std::min(kFirstPassWork, kLongestEarlyPassShare * request.work_left);
-  const double whole = work_below(request.incumbent.cutoff(), 4 * wanted, request, order, meter);
+  const double whole = whole_work(4 * wanted, request, order, meter);
   // The surer the whole enumeration is to end in time, the less the passes may delay it.
   const bool sure = whole < 0.4 * request.work_left;
   const Pass last{std::numeric_limits<double>::infinity(), whole};
   if (sure && (whole < kMostWorkWithoutPasses || wanted > kPassShareWhenSure * whole)) return last;
-  if (whole < request.work_left && wanted > kPassShareWhenUnsure * whole) return last;
+  const bool likely = whole < kLikelyProofShare * request.work_left;
+  if (likely && wanted > kPassShareWhenUnsure * whole) return last;
   double work = wanted;
-  if (const double longest = kLongestEarlyPassShare * request.work_left;
-      whole >= request.work_left && wanted > longest) {
+  if (const double longest = kLongestEarlyPassShare * request.work_left; !likely && wanted > longest) {
     work = 2 * request.last_work < longest ? longest : kLastPassShare * request.work_left;
   }
   const double cap = highest_cap(work, request, order, meter);
