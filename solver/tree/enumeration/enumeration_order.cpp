@@ -127,12 +127,13 @@ EnumerationOrder choose_enumeration_order(const EnumerationRows& rows, double cu
     const double affordable_trials = (finding - (meter.spent() - started)) / trial_work;
     const auto count = static_cast<std::size_t>(std::clamp(affordable_trials, 1.0, kMostTrialsAtOnce));
     orders.resize(orders.size() + count);
-    run_trials(std::span(orders).last(count), random, meter, [&](EnumerationOrder& order, Random& own, WorkMeter& spent) {
-      const Recipe recipe{own.below(columns), static_cast<float>(20 * std::pow(8, own.uniform())),
-                          static_cast<float>(3000 * std::pow(4, own.uniform()))};
-      order.columns = OrderBuilder(rows, recipe).build(spent);
-      measure(order, kFirstSample, own, spent);
-    });
+    run_trials(std::span(orders).last(count), random, meter,
+               [&](EnumerationOrder& order, Random& own, WorkMeter& spent) {
+                 const Recipe recipe{own.below(columns), static_cast<float>(20 * std::pow(8, own.uniform())),
+                                     static_cast<float>(3000 * std::pow(4, own.uniform()))};
+                 order.columns = OrderBuilder(rows, recipe).build(spent);
+                 measure(order, kFirstSample, own, spent);
+               });
   }
   // The lowest of many rough estimates is mostly luck, so the best third is measured again, more closely each time.
   for (int sample = 4 * kFirstSample; orders.size() > 1 && !meter.interrupted(); sample *= 4) {
