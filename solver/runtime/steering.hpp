@@ -100,6 +100,6 @@ inline constexpr double kFinishingPairGap = 0.015;
 /// Within this gap a node's whole subtree is small.
 inline constexpr double kDivingPairGap = 0.007;
 /// Kept in open nodes, even where the memory limit allows more. Two children count their one state twice.
-inline constexpr double kMostPairStateBytes = 4e8;
+inline constexpr double kMostPairStateBytes = 2.6e8;
 
 }  // namespace seedplan::steering
