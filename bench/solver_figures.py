@@ -101,6 +101,10 @@ def proofs() -> None:
     proof_table([("small-c", "1"), ("small-c-mirrored", "1"), *((case, "2") for case in second)], 60)
 
 
+def long_runs() -> None:
+    proof_table([(case, model) for model in ("2", "1") for case in PAPER_CASES], 120)
+
+
 def model_1() -> None:
     whole = solve("small-d", "1", 200)
     quarter = whole["stats"]["seconds"] / 4
@@ -163,6 +167,7 @@ TABLES: dict[str, Callable[[], None]] = {
     "variants": variants,
     "proofs": proofs,
     **{case: partial(proof_table, [(case, "2")], 3600) for case in PAPER_CASES},
+    "long-runs": long_runs,
     "model-1": model_1,
     "roundings": roundings,
     "symmetry": symmetry,
