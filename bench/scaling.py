@@ -79,7 +79,7 @@ def plot(runs: list[Run], simulated: dict[int, float], unit: str, path: Path) ->
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("case", nargs="?", default="medium-b", help="a name in bench/cases, or a file")
+    parser.add_argument("case", nargs="?", default="paper-7", help="a name in bench/cases, or a file")
     parser.add_argument("--model", default="2")
     parser.add_argument("--most", type=int, default=os.cpu_count(), help="the most threads or ranks")
     parser.add_argument("--ranks", action="store_true", help="use ranks of one thread each")
